@@ -1,0 +1,131 @@
+"""Checks on single values. Each returns the value in its normal form or names the field."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from numbers import Real
+
+import numpy as np
+from numpy.typing import NDArray
+
+Window = tuple[float, float]
+Matrix = NDArray[np.float64]
+
+# Past this, sums of products lose whole units, and soon overflow.
+LARGEST_NUMBER = 1e15
+
+
+class ProblemError(ValueError):
+    """The problem cannot be used. The message is one line that names the item and the field."""
+
+
+@contextmanager
+def within(place: str) -> Iterator[None]:
+    """Put `place` in front of any error raised inside."""
+    try:
+        yield
+    except ProblemError as error:
+        raise ProblemError(f"{place}: {error}") from None
+
+
+def shown(value: object) -> str:
+    """A user's value, short and on one line."""
+    text = "null" if value is None else repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def number(field: str, value: object, low: float = 0, high: float = LARGEST_NUMBER) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float | Real | Decimal):
+        raise ProblemError(f"{field} must be a number, not {shown(value)}")
+    try:
+        result = float(value)
+    except OverflowError:
+        result = math.inf
+    if math.isnan(result):
+        raise ProblemError(f"{field} must be a number, not NaN")
+    if result < low:
+        raise ProblemError(f"{field} must be at least {low:g}, not {shown(value)}")
+    if result > high:
+        raise ProblemError(f"{field} must be at most {high:g}, not {shown(value)}")
+    return result
+
+
+def positive(field: str, value: object) -> float:
+    result = number(field, value, low=-LARGEST_NUMBER)
+    if result < 1 / LARGEST_NUMBER:
+        raise ProblemError(f"{field} must be above 0, not {shown(value)}")
+    return result
+
+
+def limit(field: str, value: object) -> float | None:
+    return None if value is None else number(field, value)
+
+
+def count(field: str, value: object) -> int | None:
+    if value is None:
+        return None
+    result = number(field, value)
+    if not result.is_integer():
+        raise ProblemError(f"{field} must be a whole number, not {shown(value)}")
+    return int(result)
+
+
+def text(field: str, value: object) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise ProblemError(f"{field} must be text that is not empty, not {shown(value)}")
+    return value
+
+
+def names(field: str, value: object) -> frozenset[str]:
+    if not isinstance(value, list | tuple | set | frozenset):
+        raise ProblemError(f'{field} must be a list such as ["chilled"], not {shown(value)}')
+    return frozenset(text(f"each of {field}", name) for name in value)
+
+
+def load(field: str, value: object) -> tuple[float, ...]:
+    amounts = value if isinstance(value, list | tuple) else [value]
+    if not amounts:
+        raise ProblemError(f"{field} must hold at least one number")
+    return tuple(number(field, amount) for amount in amounts)
+
+
+def window(field: str, value: object) -> Window | None:
+    if value is None:
+        return None
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ProblemError(f"{field} must be [from, to] in minutes, not {shown(value)}")
+    opens, closes = (number(field, minute) for minute in value)
+    if closes < opens:
+        raise ProblemError(f"{field} ends at {closes:g}, before it starts at {opens:g}")
+    return opens, closes
+
+
+def matrix(field: str, value: object, places: list[str]) -> Matrix | None:
+    """A read-only square matrix in which no road, given as None or infinity, is infinity."""
+    if value is None:
+        return None
+    size = len(places)
+    if not isinstance(value, list | tuple | np.ndarray) or len(value) != size:
+        raise ProblemError(f"{field} must have {size} rows: the depots, then the orders")
+    result = np.empty((size, size))
+    for index, row in enumerate(value):
+        with within(f"{field}, row {index + 1} ({shown(places[index])})"):
+            result[index] = _matrix_row(row, size)
+    result.flags.writeable = False
+    return result
+
+
+def _matrix_row(row: object, size: int) -> Matrix:
+    if not isinstance(row, list | tuple | np.ndarray) or len(row) != size:
+        raise ProblemError(f"must have {size} numbers")
+    if isinstance(row, np.ndarray) or set(map(type, row)) <= {int, float}:
+        legs = np.asarray(row)
+        if legs.dtype.kind in "iuf" and ((legs >= 0) & (legs <= LARGEST_NUMBER)).all():
+            return legs.astype(np.float64)
+    return np.array(
+        [
+            math.inf if leg is None or leg == math.inf else number(f"column {column}", leg)
+            for column, leg in enumerate(row, 1)
+        ]
+    )

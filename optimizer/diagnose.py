@@ -1,0 +1,168 @@
+"""Why an order is left out: no vehicle can ever serve it, or those that could are taken."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+
+import numpy as np
+
+from optimizer.checks import Matrix
+from optimizer.phrases import counted, figure, load_figure
+from optimizer.plan import Unassigned
+from optimizer.problem import Order, Problem, Vehicle
+from optimizer.rules import SLACK, Trip, broken_rules
+from optimizer.travel import Travel
+
+NEVER = "No vehicle can ever serve it"
+
+
+class Diagnosis:
+    def __init__(self, problem: Problem, travel: Travel) -> None:
+        self._problem = problem
+        self._travel = travel
+        self._shortest_ways = cache(self._find_shortest_ways)
+
+    def explain(self, order: Order, drives: Mapping[str, int]) -> Unassigned:
+        """`drives` counts the routes of each vehicle in the plan that leaves the order out."""
+        if obstacle := self.obstacle(order):
+            return Unassigned(order.id, "impossible", f"{NEVER}: {obstacle}.")
+        trips = list(self._lone_trips(order, by_shortest_ways=False))
+        able = {trip.vehicle.id: trip.vehicle for trip in trips if not self._fault(trip)}
+        if not able:
+            reason = (
+                "No route was found for it. It can go only by way of other stops: "
+                f"alone, {self._nearest_miss(trips)}."
+            )
+            return Unassigned(order.id, "no_route_found", reason)
+        return self._explain_fleet(order, list(able.values()), drives)
+
+    def obstacle(self, order: Order) -> str | None:
+        """What keeps the order out of every possible plan, if anything provably does."""
+        if obstacle := self._cargo_obstacle(order):
+            return obstacle
+        if not all(map(self._fault, self._lone_trips(order, by_shortest_ways=False))):
+            return None
+        # Where a detour can beat the direct leg, only the shortest ways prove anything.
+        trips = list(self._lone_trips(order, not self._travel.keeps_triangle_rule))
+        if not all(map(self._fault, trips)):
+            return None
+        if all(math.isinf(trip.leg_distances[0]) for trip in trips):
+            return "no road leads to it from a depot that could send it"
+        return f"even alone, {self._nearest_miss(trips)}"
+
+    def _cargo_obstacle(self, order: Order) -> str | None:
+        vehicles = self._problem.usable_vehicles
+        if not vehicles:
+            return "there are 0 vehicles available"
+        which = ""
+        if order.depot is not None:
+            vehicles = tuple(each for each in vehicles if each.depot in (None, order.depot))
+            which = f" at {order.depot}"
+            if not vehicles:
+                return f"its goods are at {order.depot}, which has 0 vehicles"
+        if order.needs:
+            needs = " and ".join(sorted(order.needs))
+            equipped = tuple(each for each in vehicles if order.needs <= each.features)
+            if not equipped:
+                return (
+                    f"it needs {needs}, offered by 0 of "
+                    f"{counted(len(vehicles), 'kind')} of vehicle{which}"
+                )
+            vehicles, which = equipped, f"{which} with {needs}"
+        units = self._problem.units
+        for kind, amount in enumerate(order.demand):
+            largest = max(vehicle.capacity[kind] for vehicle in vehicles)
+            if amount > largest + SLACK:
+                return (
+                    f"{load_figure(units, order.demand, kind, largest)}; "
+                    f"the largest vehicle{which} takes {figure(largest, beside=amount)}"
+                )
+            roomy = tuple(each for each in vehicles if amount <= each.capacity[kind] + SLACK)
+            if len(roomy) < len(vehicles):
+                which += f" that holds its {load_figure(units, order.demand, kind, amount)}"
+            vehicles = roomy
+        return None
+
+    def _explain_fleet(
+        self, order: Order, able: Sequence[Vehicle], drives: Mapping[str, int]
+    ) -> Unassigned:
+        problem, cap = self._problem, self._problem.max_internal_vehicles
+        spare = [vehicle for vehicle in able if drives.get(vehicle.id, 0) < vehicle.available]
+        internal = sum(n for name, n in drives.items() if problem.vehicle_by_id[name].is_internal)
+        is_capped = cap is not None and internal >= cap
+        if idle := [vehicle for vehicle in spare if not (is_capped and vehicle.is_internal)]:
+            reason = f"It is on no route, though {idle[0].id} is idle and could serve it."
+            return Unassigned(order.id, "no_route_found", reason)
+        load = " and ".join(
+            load_figure(problem.units, order.demand, kind, amount)
+            for kind, amount in enumerate(order.demand)
+        )
+        if spare:
+            taken = f"the cap of {counted(internal, 'own vehicle')} is reached"
+        else:
+            total = sum(vehicle.available for vehicle in able)
+            verb = "is" if total == 1 else "are all"
+            taken = f"the {counted(total, 'vehicle')} that could serve it {verb} in use"
+        reason = f"The fleet is full: {taken}, and no route has the room and time for its {load}."
+        return Unassigned(order.id, "fleet_full", reason)
+
+    def _lone_trips(self, order: Order, by_shortest_ways: bool) -> Iterator[Trip]:
+        """The order alone, from each depot, on each vehicle that can hold it."""
+        problem, place = self._problem, self._problem.order_place[order.id]
+        homes = np.arange(len(problem.depots))
+        direct = [*self._travel.legs(homes, place), *self._travel.legs(place, homes)]
+        carriers = [vehicle for vehicle in problem.usable_vehicles if _holds(vehicle, order)]
+        for home, depot in enumerate(problem.depots):
+            vehicles = [vehicle for vehicle in carriers if vehicle.depot in (None, depot.id)]
+            if order.depot not in (None, depot.id) or not vehicles:
+                continue
+            if by_shortest_ways:
+                legs = [float(ways[place]) for ways in self._shortest_ways(home)]
+            else:
+                legs = [float(ways[home]) for ways in direct]
+            for vehicle in vehicles:
+                driven = legs if vehicle.is_internal else legs[:2]
+                yield Trip(vehicle, depot, [order], driven[0::2], driven[1::2])
+
+    def _fault(self, trip: Trip) -> str | None:
+        return next(broken_rules(trip, self._problem.units), None)
+
+    def _nearest_miss(self, trips: Sequence[Trip]) -> str:
+        def promise(trip: Trip) -> tuple[int, float, float]:
+            faults = len(list(broken_rules(trip, self._problem.units)))
+            is_cut_off = math.isinf(trip.distance)
+            return is_cut_off, faults, trip.distance - (trip.vehicle.max_distance or 0)
+
+        trip = min(trips, key=promise)
+        return f"{trip.vehicle.id} from {trip.depot.id} {self._fault(trip)}"
+
+    def _find_shortest_ways(self, home: int) -> list[Matrix]:
+        """To each place, the least distance and minutes out from a depot, then the least back."""
+        return [
+            self._dijkstra(home, is_outward, is_timed)
+            for is_outward in (True, False)
+            for is_timed in (False, True)
+        ]
+
+    def _dijkstra(self, home: int, is_outward: bool, is_timed: bool) -> Matrix:
+        problem = self._problem
+        places = np.arange(len(problem.places))
+        is_open = places >= len(problem.depots)
+        least = np.where(places == home, 0, np.inf)
+        here = home
+        while True:
+            ends = (here, places) if is_outward else (places, here)
+            onward = least[here] + self._travel.legs(*ends)[is_timed]
+            if is_timed and here != home:
+                onward += problem.orders[here - len(problem.depots)].service
+            np.minimum(least, onward, out=least, where=is_open)
+            candidates = np.where(is_open, least, np.inf)
+            here = int(candidates.argmin())
+            if math.isinf(candidates[here]):
+                return least
+            is_open[here] = False
+
+
+def _holds(vehicle: Vehicle, order: Order) -> bool:
+    loads = zip(order.demand, vehicle.capacity, strict=True)
+    return order.needs <= vehicle.features and all(load <= room + SLACK for load, room in loads)

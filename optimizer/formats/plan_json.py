@@ -1,0 +1,35 @@
+"""Our plan file."""
+
+from dataclasses import asdict
+from typing import Any
+
+from optimizer.plan import Plan, PricedRoute
+
+
+def plan_to_json(plan: Plan) -> dict[str, Any]:
+    return {
+        "method": plan.method,
+        "status": plan.status,
+        "cost": float(plan.cost),
+        "lower_bound": None if plan.lower_bound is None else float(plan.lower_bound),
+        "seconds": round(plan.seconds, 3),
+        "internal_cost": float(plan.internal_cost),
+        "contracted_cost": float(plan.contracted_cost),
+        "routes": [_route(route) for route in plan.routes],
+        "unassigned": [asdict(item) for item in plan.unassigned],
+    }
+
+
+def _route(route: PricedRoute) -> dict[str, Any]:
+    return {
+        "vehicle": route.vehicle,
+        "depot": route.depot,
+        "orders": list(route.orders),
+        "start": route.start,
+        "end": route.end,
+        "distance": route.distance,
+        "load": list(route.load),
+        "cost": float(route.cost),
+        "charge": {part: float(amount) for part, amount in asdict(route.charge).items()},
+        "visits": [asdict(visit) for visit in route.visits],
+    }

@@ -1,0 +1,5 @@
+"""The hybrid genetic algorithm. docs/search.md explains the method."""
+
+from optimizer.hga.search import search
+
+__all__ = ["search"]

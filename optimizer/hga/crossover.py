@@ -1,0 +1,52 @@
+"""A child takes the whole routes of one region from one parent, and the rest from the other.
+
+This is the selective route exchange of Nagata and Kobayashi (2010), with regions found by distance.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.hga.genome import Genome, Tour, joined
+from optimizer.hga.kernels.records import Array, Tables
+
+LARGEST_REGION = 150
+SEAM_NEIGHBOURS = 8
+
+
+class Child(NamedTuple):
+    genome: Genome  # its absent orders have yet to be inserted
+    changed: Array  # the orders in and around the region
+
+
+def cross(tables: Tables, host: Genome, donor: Genome, random: np.random.Generator) -> Child:
+    differing = np.flatnonzero(host.links(len(tables.orders)) != donor.links(len(tables.orders)))
+    centre = random.choice(differing if len(differing) else host.orders)
+    size = random.uniform(0.1, 1) * min(len(host.orders) / 2, LARGEST_REGION)
+    given = _nearest_tours(tables, donor, centre, size)
+    is_given = np.zeros(len(tables.orders), dtype=bool)
+    is_given[joined(tour.orders for tour in given)] = True
+
+    kept, loose = [], [host.absent[~is_given[host.absent]]]
+    for tour in host.tours:
+        rest = tour.orders[~is_given[tour.orders]]
+        if 2 * len(rest) > len(tour.orders):
+            kept.append(tour._replace(orders=rest))
+        else:
+            loose.append(rest)
+    absent = random.permutation(joined(loose))
+    changed = joined([np.flatnonzero(is_given), absent, np.array([centre])])
+    around = np.intersect1d(tables.neighbours[changed, :SEAM_NEIGHBOURS], host.orders)
+    return Child(Genome((*given, *kept), absent), around)
+
+
+def _nearest_tours(tables: Tables, genome: Genome, centre: int, size: float) -> list[Tour]:
+    """The tours that pass nearest an order, until they hold `size` orders."""
+    reach = tables.distances[centre]
+    chosen = []
+    for tour in sorted(genome.tours, key=lambda tour: reach[tour.orders].min()):
+        if size <= 0:
+            break
+        chosen.append(tour)
+        size -= len(tour.orders)
+    return chosen

@@ -1,0 +1,85 @@
+"""A plan as the population holds it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.hga.kernels.journal import SAME_COST
+from optimizer.hga.kernels.records import INDEX, Array
+
+
+class Tour(NamedTuple):
+    vehicle: int
+    depot: int
+    orders: Array
+
+
+class Prices(NamedTuple):
+    """What a unit of each broken rule costs."""
+
+    overload: float
+    overlength: float
+    overtime: float
+
+
+def joined(arrays: Iterable[Array]) -> Array:
+    return np.concatenate([np.zeros(0, INDEX), *arrays], dtype=INDEX)
+
+
+@dataclass(frozen=True, eq=False)
+class Genome:
+    tours: tuple[Tour, ...]
+    absent: Array
+    charge: float = np.inf
+    distance: float = np.inf
+    prices: Prices | None = None  # where its annealing left them
+
+    @cached_property
+    def visits(self) -> Array:
+        return joined(tour.orders for tour in self.tours)
+
+    @property
+    def orders(self) -> Array:
+        return joined([self.visits, self.absent])
+
+    def links(self, orders: int) -> Array:
+        """For each order, a number that stands for the places on both sides of it, either way round."""
+        if "_links" not in self.__dict__:
+            sizes = np.array([len(tour.orders) for tour in self.tours], INDEX)
+            homes = np.array([orders + tour.depot for tour in self.tours], INDEX)
+            before, after, ends = (
+                np.roll(self.visits, 1),
+                np.roll(self.visits, -1),
+                np.cumsum(sizes),
+            )
+            before[ends - sizes], after[ends - 1] = homes, homes
+            links = np.zeros(orders, INDEX)
+            links[self.visits] = (before + 1) * (after + 1) + ((before + after) << 32)
+            self.__dict__["_links"] = links
+        return self.__dict__["_links"]
+
+    @property
+    def rank(self) -> tuple[int, float, float]:
+        return len(self.absent), self.charge, self.distance
+
+    def beats(self, other: "Genome") -> bool:
+        """Like a lower rank, but blind to the noise in sums."""
+        if len(self.absent) != len(other.absent):
+            return len(self.absent) < len(other.absent)
+        if abs(self.charge - other.charge) > SAME_COST * abs(self.charge):
+            return self.charge < other.charge
+        return self.distance < other.distance * (1 - SAME_COST)
+
+
+def merged(parts: Iterable[Genome]) -> Genome:
+    """One plan from plans for separate orders."""
+    parts = list(parts)
+    return Genome(
+        tours=tuple(tour for part in parts for tour in part.tours),
+        absent=joined(part.absent for part in parts),
+        charge=sum(part.charge for part in parts),
+        distance=sum(part.distance for part in parts),
+    )

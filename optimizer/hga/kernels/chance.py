@@ -1,0 +1,20 @@
+"""Random numbers from a state of our own (SplitMix64), so that no thread disturbs another."""
+
+import numpy as np
+
+from optimizer.hga.kernels.jit import inline
+from optimizer.hga.kernels.records import Record
+
+
+@inline
+def uniform(run: Record) -> float:
+    run.random += np.uint64(0x9E3779B97F4A7C15)
+    bits = run.random
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64(bits >> np.uint64(11))) * 2.0**-53
+
+
+@inline
+def below(run: Record, bound: int) -> int:
+    return int(uniform(run) * bound)

@@ -1,0 +1,115 @@
+"""What a route costs. Its value is its charge plus the price of the rules that it breaks."""
+
+from optimizer.hga.kernels.jit import inline
+from optimizer.hga.kernels.records import Array, Record, Tables
+from optimizer.hga.kernels.segments import Segment, departure, finish, join
+
+# Under the evaluator's slack, so that what passes here passes there.
+TOLERANCE = 5e-7
+
+
+@inline
+def minutes(tables: Tables, origin: int, end: int) -> float:
+    return tables.times[origin, end] * tables.facts.pace
+
+
+@inline
+def end_place(tables: Tables, vehicle: Record, depot: Record) -> int:
+    return depot.place if vehicle.is_closed else tables.facts.nowhere
+
+
+@inline
+def outer_distance(tables: Tables, vehicle: Record, depot: Record, first: int, last: int) -> float:
+    """The leg out and, on a closed route, the leg home."""
+    back = tables.distances[last, depot.place] if vehicle.is_closed else 0.0
+    return tables.distances[depot.place, first] + back
+
+
+@inline
+def whole_trip(
+    tables: Tables, vehicle: Record, depot: Record, first: int, inner: Segment, last: int
+) -> Segment:
+    out = join(departure(vehicle, depot), minutes(tables, depot.place, first), inner)
+    back = minutes(tables, last, end_place(tables, vehicle, depot))
+    return join(out, back, finish(vehicle, depot))
+
+
+@inline
+def charge(vehicle: Record, distance: float, duration: float, stops: int) -> float:
+    return max(
+        vehicle.minimum_charge,
+        vehicle.fixed_cost
+        + vehicle.cost_per_distance * max(distance - vehicle.included_distance, 0.0)
+        + vehicle.cost_per_minute * duration
+        + vehicle.cost_per_stop * stops,
+    )
+
+
+@inline
+def driven_and_excess(facts: Record, vehicle: Record, distance: float) -> tuple[float, float]:
+    """The distance on real roads, and how far the route is over its limit.
+
+    A missing leg counts as excess, so that the search can pass through it to a valid route.
+    """
+    if distance <= vehicle.max_distance:
+        return distance, 0.0
+    missing_legs = int(distance / facts.no_road + 0.5)
+    driven = distance - missing_legs * facts.no_road
+    return driven, max(driven - vehicle.max_distance, 0.0) + missing_legs * facts.longest_leg
+
+
+@inline
+def overtime(vehicle: Record, duration: float, warp: float) -> float:
+    return max(warp + max(duration - vehicle.max_duration, 0.0) - TOLERANCE, 0.0)
+
+
+@inline
+def overload(facts: Record, vehicle: Record, load: Array) -> float:
+    excess = 0.0
+    for kind in range(facts.load_kinds):
+        excess += max(load[kind] - vehicle.capacity[kind], 0.0)
+    return excess
+
+
+@inline
+def overload_with(facts: Record, vehicle: Record, load: Array, order: Record) -> float:
+    excess = 0.0
+    for kind in range(facts.load_kinds):
+        excess += max(load[kind] + order.load[kind] - vehicle.capacity[kind], 0.0)
+    return excess
+
+
+@inline
+def drive_value(
+    facts: Record,
+    prices: Record,
+    vehicle: Record,
+    distance: float,
+    duration: float,
+    warp: float,
+    stops: int,
+) -> float:
+    """The value of a route that might be, all but its overload."""
+    driven, excess = driven_and_excess(facts, vehicle, distance)
+    return (
+        charge(vehicle, driven, duration, stops)
+        + facts.tie_break * driven
+        + prices.overlength * excess
+        + prices.overtime * overtime(vehicle, duration, warp)
+    )
+
+
+@inline
+def route_value(facts: Record, prices: Record, route: Record) -> float:
+    return (
+        route.charge
+        + facts.tie_break * (route.distance if route.distance < facts.no_road / 2 else 0.0)
+        + prices.overload * route.overload
+        + prices.overlength * route.overlength
+        + prices.overtime * route.overtime
+    )
+
+
+@inline
+def is_broken(route: Record) -> bool:
+    return route.overload + route.overlength + route.overtime > 0

@@ -1,0 +1,113 @@
+"""Keeps or undoes a step, and saves the best plan, by copying only the routes that differ."""
+
+from optimizer.hga.kernels.costs import route_value
+from optimizer.hga.kernels.jit import inline, kernel
+from optimizer.hga.kernels.records import NONE, Layout, Record, State, Tables
+from optimizer.hga.kernels.routes import book, refresh
+
+# Plans closer than this share of their cost are equal, and the shorter is the better.
+SAME_COST = 1e-11
+
+
+@inline
+def step_change(tables: Tables, state: State) -> float:
+    """How much the step has raised the plan's value."""
+    change = 0.0
+    for index in range(state.run.touched):
+        route = state.touched[index]
+        change += route_value(tables.facts, state.prices, state.routes[route])
+        change -= route_value(tables.facts, state.prices, state.kept.routes[route])
+    newly_absent = -state.run.retried
+    for index in range(state.run.removed):
+        newly_absent += state.stops[state.removed[index]].route == NONE
+    return change + newly_absent * tables.facts.absence_price
+
+
+@kernel
+def commit(tables: Tables, state: State) -> None:
+    run, totals = state.run, state.totals
+    for index in range(run.touched):
+        route = state.touched[index]
+        # Insertions add to the sums in their own order. A kept route has the evaluator's sums.
+        refresh(tables, state, route)
+        _tally(totals, state.kept.routes[route], -1)
+        _tally(totals, state.routes[route], 1)
+        _copy_route(Layout(state.stops, state.routes), state.kept, route)
+        if not state.marks[route].is_unsaved:
+            state.marks[route].is_unsaved = True
+            state.unsaved[run.unsaved] = route
+            run.unsaved += 1
+    totals.absent -= run.retried
+    for index in range(run.removed):
+        order = state.removed[index]
+        if state.stops[order].route == NONE:
+            state.kept.stops[order].route = NONE
+            state.absent[totals.absent] = order
+            totals.absent += 1
+    _end_step(state)
+    if _beats_best(state):
+        _save_best(state)
+
+
+@inline
+def rollback(tables: Tables, state: State) -> None:
+    for index in range(state.run.removed):
+        state.stops[state.removed[index]].route = NONE
+    for index in range(state.run.touched):
+        route = state.touched[index]
+        book(tables, state, state.routes[route].vehicle, -1)
+        book(tables, state, state.kept.routes[route].vehicle, 1)
+        _copy_route(state.kept, Layout(state.stops, state.routes), route)
+    _end_step(state)
+
+
+@inline
+def _end_step(state: State) -> None:
+    for index in range(state.run.touched):
+        state.marks[state.touched[index]].is_touched = False
+    state.run.touched = state.run.removed = state.run.retried = 0
+
+
+@inline
+def _tally(totals: Record, route: Record, sign: int) -> None:
+    totals.charge += sign * route.charge
+    totals.distance += sign * route.distance
+    totals.routes += sign * (route.size > 0)
+    totals.overloaded += sign * (route.overload > 0)
+    totals.overlong += sign * (route.overlength > 0)
+    totals.late += sign * (route.overtime > 0)
+
+
+@inline
+def _beats_best(state: State) -> bool:
+    totals, best = state.totals, state.best_totals
+    if totals.overloaded + totals.overlong + totals.late > 0:
+        return False
+    if not state.run.has_best or totals.absent != best.absent:
+        return not state.run.has_best or totals.absent < best.absent
+    if abs(totals.charge - best.charge) > SAME_COST * abs(best.charge):
+        return totals.charge < best.charge
+    return totals.distance < best.distance * (1 - SAME_COST)
+
+
+@inline
+def _save_best(state: State) -> None:
+    for index in range(state.run.unsaved):
+        route = state.unsaved[index]
+        _copy_route(state.kept, state.best, route)
+        state.marks[route].is_unsaved = False
+    state.run.unsaved = 0
+    state.run.has_best = True
+    totals, best = state.totals, state.best_totals
+    best.charge, best.distance, best.absent = totals.charge, totals.distance, totals.absent
+
+
+@inline
+def _copy_route(source: Layout, target: Layout, route: int) -> None:
+    target.routes[route] = source.routes[route]
+    home = here = len(source.routes) + route
+    while True:
+        target.stops[here] = source.stops[here]
+        here = source.stops[here].next
+        if here == home:
+            return

@@ -1,0 +1,193 @@
+"""The shapes of the data that kernels work on.
+
+Places are numbered orders first, then depots, then "nowhere", which is zero from every place
+and is where open routes end.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optimizer.problem import MAX_LOAD_KINDS
+
+# numba's records and arrays of them have no static types to name.
+Record = Any
+Array = Any
+
+# Not a plain int, which numba would treat as a type of its own.
+NONE: Any = np.int64(-1)
+# One width for all whole numbers, or numba would compile a kernel once for each mix.
+INDEX, REAL, FLAG = np.int64, np.float64, np.bool_
+LOAD, SEGMENT = (REAL, MAX_LOAD_KINDS), (REAL, 4)
+
+
+def _record(**fields: Any) -> np.dtype[np.void]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+ORDER = _record(
+    service=REAL,
+    earliest=REAL,
+    latest=REAL,
+    least_detour=REAL,  # the least distance that a visit adds: below zero for a short cut
+    least_delay=REAL,  # the same in minutes, with the service
+    remoteness=REAL,  # distance from its nearest depot
+    bulk=REAL,
+    tied_depot=INDEX,
+    nearest_depot=INDEX,
+    load=LOAD,
+)
+VEHICLE = _record(
+    fixed_cost=REAL,
+    cost_per_distance=REAL,
+    included_distance=REAL,
+    cost_per_minute=REAL,
+    cost_per_stop=REAL,
+    minimum_charge=REAL,
+    max_distance=REAL,
+    max_duration=REAL,
+    earliest=REAL,
+    latest=REAL,
+    count=INDEX,
+    depot=INDEX,
+    is_closed=FLAG,
+    capacity=LOAD,
+)
+DEPOT = _record(opens=REAL, closes=REAL, place=INDEX)
+# A route that serves one order alone.
+OPENING = _record(charge=REAL, vehicle=INDEX, depot=INDEX, is_valid=FLAG)
+FACTS = _record(
+    pace=REAL,  # turns an entry of `Tables.times` into minutes
+    pace_floor=REAL,  # minutes that a unit of distance is sure to take
+    no_road=REAL,  # stands for a missing leg: a power of two, far above any real route
+    longest_leg=REAL,
+    tie_break=REAL,  # a tiny cost per distance, so that of equal plans the shorter wins
+    absence_price=REAL,
+    load_kinds=INDEX,
+    internal_cap=INDEX,
+    nowhere=INDEX,
+    has_clock=FLAG,
+    is_symmetric=FLAG,
+)
+
+
+class Tables(NamedTuple):
+    """The problem. Threads share it and never write to it."""
+
+    facts: Record
+    orders: Array
+    vehicles: Array
+    depots: Array
+    distances: Array
+    times: Array
+    neighbours: Array  # [order, rank], nearest first, starting with the order itself
+    allowed: Array  # [order, vehicle]
+    openings: Array  # [order, rank], cheapest first
+
+
+# Routes are rings of stops. Stop i is order i, and after the orders comes one stop for each
+# route's depot. A stop also describes the gap after it, where another order could go.
+STOP = _record(
+    route=INDEX,
+    next=INDEX,
+    previous=INDEX,
+    place=INDEX,
+    next_place=INDEX,
+    leg=REAL,
+    head=SEGMENT,  # from the route's start to this stop
+    tail=SEGMENT,  # from the next stop to the route's end
+)
+ROUTE = _record(
+    vehicle=INDEX,
+    depot=INDEX,
+    end_place=INDEX,
+    size=INDEX,
+    distance=REAL,
+    duration=REAL,
+    busy=REAL,  # the duration without waiting
+    warp=REAL,
+    charge=REAL,
+    overload=REAL,
+    overlength=REAL,
+    overtime=REAL,
+    load=LOAD,
+    # The stops without a depot, forward and reversed: measured when a fleet move asks.
+    is_measured=FLAG,
+    tied_depot=INDEX,
+    loop_depot=(INDEX, 2),
+    inner_distance=(REAL, 2),
+    inner_forward=SEGMENT,
+    inner_reversed=SEGMENT,
+)
+MARK = _record(seen=INDEX, is_touched=FLAG, is_unsaved=FLAG)
+TOUR = _record(vehicle=INDEX, depot=INDEX, size=INDEX)
+TUNING = _record(
+    mean_removed=REAL,
+    longest_string=REAL,
+    split_rate=REAL,
+    blink_rate=REAL,
+    route_removal_rate=REAL,
+    tail_exchange_rate=REAL,
+    vehicle_change_rate=REAL,
+    opening_rate=REAL,
+    upgrade_rate=REAL,
+    refit_rate=REAL,
+    wide_scan_rate=REAL,
+    repair_rate=REAL,
+    valid_share=REAL,
+    price_speed=REAL,
+    insertion_neighbours=INDEX,
+    swap_tries=INDEX,
+)
+PRICES = _record(overload=REAL, overlength=REAL, overtime=REAL)
+# Sums over the routes of a layout. The last three count routes.
+TOTALS = _record(
+    charge=REAL,
+    distance=REAL,
+    absent=INDEX,
+    routes=INDEX,
+    overloaded=INDEX,
+    overlong=INDEX,
+    late=INDEX,
+)
+RUN = _record(
+    random=np.uint64,
+    stamp=INDEX,
+    slots=INDEX,  # route numbers from here up have never been used
+    internal_routes=INDEX,
+    seeds=INDEX,
+    retried=INDEX,
+    # How much of each list in `State` is filled.
+    touched=INDEX,
+    unsaved=INDEX,
+    removed=INDEX,
+    has_best=FLAG,
+)
+
+
+class Layout(NamedTuple):
+    stops: Array
+    routes: Array
+
+
+class State(NamedTuple):
+    """One thread's search."""
+
+    run: Record
+    tuning: Record
+    prices: Record
+    usual_prices: Record
+    totals: Record  # of `kept`
+    best_totals: Record
+    stops: Array  # with `routes`, the plan that a step changes
+    routes: Array
+    kept: Layout  # the plan as the last accepted step left it
+    best: Layout  # the best plan that keeps every rule
+    free: Array  # [vehicle], how many are idle
+    marks: Array  # [route]
+    touched: Array  # routes that differ from `kept`
+    unsaved: Array  # routes in which `kept` differs from `best`
+    removed: Array  # orders that this step has to place
+    absent: Array  # orders that `kept` leaves out
+    seeds: Array  # orders at which a step may start
+    keys: Array  # scratch for sorting `removed`

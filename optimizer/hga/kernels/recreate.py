@@ -1,0 +1,180 @@
+"""Puts each removed order where it adds least: in a nearby route, a larger vehicle or a new route."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.hga.kernels import costs
+from optimizer.hga.kernels.chance import below, uniform
+from optimizer.hga.kernels.fleet import may_carry
+from optimizer.hga.kernels.gaps import Host, shortest_gap, timely_gap, value_floor
+from optimizer.hga.kernels.jit import inline, kernel
+from optimizer.hga.kernels.openings import cheapest_opening
+from optimizer.hga.kernels.records import NONE, Record, State, Tables
+from optimizer.hga.kernels.routes import (
+    assign,
+    home_stop,
+    insert,
+    is_free,
+    open_route,
+    refresh,
+    splice_in,
+    touch,
+)
+
+# How often each way of sorting the removed orders is drawn, summed up.
+AT_RANDOM, BULKY_FIRST, FAR_FIRST, NEAR_FIRST, NARROW_FIRST, URGENT_FIRST = 4, 8, 10, 11, 13, 14
+
+
+class Style(NamedTuple):
+    """How one step places its orders."""
+
+    blink_rate: float  # the share of gaps that it overlooks
+    may_upgrade: bool
+    wide_scan: int  # how many routes it tries besides the nearby ones
+    last_resort: int  # the same, for an order that would be left out or open a route
+
+
+class Placement(NamedTuple):
+    cost: float
+    after: int  # a stop, or NONE for a new route
+    vehicle: int  # NONE leaves the order out
+    depot: int
+
+
+@inline
+def sort_removed(tables: Tables, state: State) -> None:
+    removed, keys = state.removed, state.keys
+    draw = below(state.run, URGENT_FIRST if tables.facts.has_clock else NEAR_FIRST)
+    for count in range(state.run.removed):
+        order = removed[count]
+        key = _sort_key(state.run, tables.orders[order], draw)
+        index = count
+        while index > 0 and keys[index - 1] > key:
+            removed[index], keys[index] = removed[index - 1], keys[index - 1]
+            index -= 1
+        removed[index], keys[index] = order, key
+
+
+@kernel
+def recreate(tables: Tables, state: State, style: Style) -> None:
+    for index in range(state.run.removed):
+        order = state.removed[index]
+        if state.stops[order].route == NONE:
+            place(tables, state, order, _best_placement(tables, state, order, style))
+
+
+@inline
+def place(tables: Tables, state: State, order: int, placement: Placement) -> None:
+    if placement.vehicle == NONE:
+        return
+    if placement.after == NONE:
+        route = open_route(tables, state, placement.vehicle, placement.depot)
+        splice_in(state, order, home_stop(state, route))
+        refresh(tables, state, route)
+        return
+    route = state.stops[placement.after].route
+    touch(state, route)
+    if placement.vehicle == state.routes[route].vehicle:
+        insert(tables, state, order, placement.after)
+    else:
+        assign(tables, state, route, placement.vehicle, placement.depot)
+        splice_in(state, order, placement.after)
+        refresh(tables, state, route)
+
+
+@inline
+def _sort_key(run: Record, order: Record, draw: int) -> float:
+    if draw < AT_RANDOM:
+        return uniform(run)
+    if draw < BULKY_FIRST:
+        return -order.bulk
+    if draw < FAR_FIRST:
+        return -order.remoteness
+    if draw < NEAR_FIRST:
+        return order.remoteness
+    if draw < NARROW_FIRST:
+        return min(order.latest - order.earliest, 1e9) + uniform(run)
+    return min(order.latest, 1e9) + uniform(run)
+
+
+@inline
+def _best_placement(tables: Tables, state: State, order: int, style: Style) -> Placement:
+    """Try the routes of the order's neighbours, those that this step changed, then others."""
+    run = state.run
+    cost, vehicle, depot = cheapest_opening(tables, state, order)
+    best = Placement(cost, NONE, vehicle, depot)
+    run.stamp += 1
+    nearby = min(state.tuning.insertion_neighbours, tables.neighbours.shape[1])
+    usual = nearby + run.touched
+    offset = below(run, run.slots)
+    for index in range(usual + min(run.slots, style.last_resort)):
+        if index < nearby:
+            route = state.stops[tables.neighbours[order, index]].route
+        elif index < usual:
+            route = state.touched[index - nearby]
+        elif best.after == NONE or index < usual + style.wide_scan:
+            route = (offset + index) % run.slots
+        else:
+            break
+        if route != NONE and state.marks[route].seen != run.stamp:
+            state.marks[route].seen = run.stamp
+            best = _try_route(tables, state, order, route, style, best)
+    return best
+
+
+@inline
+def _try_route(
+    tables: Tables, state: State, order: int, number: int, style: Style, best: Placement
+) -> Placement:
+    facts, route, cargo = tables.facts, state.routes[number], tables.orders[order]
+    if route.vehicle == NONE or (cargo.tied_depot != NONE and cargo.tied_depot != route.depot):
+        return best
+    host = Host(route.vehicle, route.distance, 0.0)
+    overload = costs.overload_with(facts, tables.vehicles[route.vehicle], route.load, cargo)
+    if style.may_upgrade and (overload > 0 or not tables.allowed[order, route.vehicle]):
+        host = _best_host(tables, state, order, number)
+        overload = costs.overload_with(facts, tables.vehicles[host.vehicle], route.load, cargo)
+    if not tables.allowed[order, host.vehicle]:
+        return best
+
+    offset = state.prices.overload * overload - costs.route_value(facts, state.prices, route)
+    bar = best.cost - offset
+    if value_floor(tables, state, cargo, route, host) >= bar:
+        return best
+    if facts.has_clock:
+        value, after = timely_gap(tables, state, order, number, host, style.blink_rate, bar)
+    else:
+        value, after = shortest_gap(tables, state, order, number, host, style.blink_rate)
+    if value < bar and after != NONE:
+        return Placement(value + offset, after, host.vehicle, route.depot)
+    return best
+
+
+@inline
+def _best_host(tables: Tables, state: State, order: int, number: int) -> Host:
+    """The vehicle, its own or a free one, with which a route looks cheapest once it has the order."""
+    route, cargo = state.routes[number], tables.orders[order]
+    last = state.stops[state.stops[home_stop(state, number)].previous]
+    least, best = np.inf, Host(route.vehicle, route.distance, 0.0)
+    for index in range(len(tables.vehicles)):
+        vehicle = tables.vehicles[index]
+        is_own = index == route.vehicle
+        if not (is_own or is_free(tables, state, index)) or not tables.allowed[order, index]:
+            continue
+        if vehicle.depot != NONE and vehicle.depot != route.depot:
+            continue
+        value = state.prices.overload * costs.overload_with(
+            tables.facts, vehicle, route.load, cargo
+        )
+        if value >= least:
+            continue
+        end = costs.end_place(tables, vehicle, tables.depots[route.depot])
+        extra_minutes = costs.minutes(tables, last.place, end)
+        extra_minutes -= costs.minutes(tables, last.place, route.end_place)
+        distance = route.distance - last.leg + tables.distances[last.place, end]
+        host = Host(index, distance, extra_minutes if tables.facts.has_clock else 0.0)
+        value += value_floor(tables, state, cargo, route, host)
+        if value < least and (is_own or may_carry(tables, state, number, index)):
+            least, best = value, host
+    return best

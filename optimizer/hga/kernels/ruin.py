@@ -1,0 +1,98 @@
+"""Removes strings of stops near a seed, after Christiaens and Vanden Berghe (2020)."""
+
+from optimizer.hga.kernels.chance import below, uniform
+from optimizer.hga.kernels.costs import is_broken
+from optimizer.hga.kernels.jit import inline, kernel
+from optimizer.hga.kernels.records import NONE, State, Tables
+from optimizer.hga.kernels.routes import home_stop, refresh, take_out, touch
+
+MOST_RETRIED = 4
+SPLIT_GROWTH = 0.7
+
+
+@inline
+def pick_seed(state: State) -> int:
+    """An order to start from: any at random, but more often one that is in trouble."""
+    run, totals = state.run, state.totals
+    if run.retried and uniform(run) < 0.5:
+        return state.removed[0]
+    seed = state.seeds[below(run, run.seeds)]
+    if (
+        totals.overloaded + totals.overlong + totals.late
+        and uniform(run) < state.tuning.repair_rate
+    ):
+        for _ in range(totals.routes):
+            route = state.stops[seed].route
+            if route != NONE and is_broken(state.routes[route]):
+                break
+            seed = state.seeds[below(run, run.seeds)]
+    return seed
+
+
+@inline
+def retry_absent(state: State) -> None:
+    """Add a few absent orders to the removed, and move them to the end of their own list."""
+    run, absent = state.run, state.absent
+    while run.retried < min(state.totals.absent, MOST_RETRIED):
+        last = state.totals.absent - run.retried - 1
+        chosen = below(run, last + 1)
+        absent[chosen], absent[last] = absent[last], absent[chosen]
+        state.removed[run.removed] = absent[last]
+        run.removed += 1
+        run.retried += 1
+
+
+@kernel
+def remove_strings(tables: Tables, state: State, seed: int) -> None:
+    """Cut one string from each of a few routes, nearest the seed first."""
+    run, tuning = state.run, state.tuning
+    mean_size = run.seeds / max(state.totals.routes, 1)
+    longest = min(tuning.longest_string, max(mean_size, 2.0))
+    strings = int(1 + uniform(run) * (4 * tuning.mean_removed / (1 + longest) - 1))
+    run.stamp += 1
+    for order in tables.neighbours[seed]:
+        route = state.stops[order].route
+        if route == NONE or state.marks[route].seen == run.stamp:
+            continue
+        state.marks[route].seen = run.stamp
+        touch(state, route)
+        size = state.routes[route].size
+        length = int(1 + uniform(run) * min(size, longest))
+        spared = 0
+        if 1 < length < size and uniform(run) < tuning.split_rate:
+            spared = 1
+            while length + spared < size and uniform(run) < SPLIT_GROWTH:
+                spared += 1
+        _cut_string(state, order, min(length, size), spared)
+        refresh(tables, state, route)
+        strings -= 1
+        if strings <= 0:
+            return
+
+
+@inline
+def remove_all(tables: Tables, state: State, route: int) -> None:
+    touch(state, route)
+    home = home_stop(state, route)
+    while state.stops[home].next != home:
+        take_out(state, state.stops[home].next)
+    refresh(tables, state, route)
+
+
+@inline
+def _cut_string(state: State, order: int, length: int, spared: int) -> None:
+    """Remove `length` stops around an order, leaving `spared` more in their middle."""
+    stops, home = state.stops, home_stop(state, state.stops[order].route)
+    first = last = order
+    lead = below(state.run, length + spared)
+    for step in range(length + spared - 1):
+        if stops[last].next == home or (step < lead and stops[first].previous != home):
+            first = stops[first].previous
+        else:
+            last = stops[last].next
+    gap = 1 + below(state.run, length - 1) if spared else length
+    for position in range(length + spared):
+        following = stops[first].next
+        if not gap <= position < gap + spared:
+            take_out(state, first)
+        first = following

@@ -1,0 +1,58 @@
+"""Time windows by concatenation, after Vidal, Crainic, Gendreau and Prins (2013).
+
+A late vehicle travels back in time to the end of the window. That "warp" is what is priced.
+"""
+
+from typing import NamedTuple
+
+from optimizer.hga.kernels.jit import inline
+from optimizer.hga.kernels.records import Array, Record
+
+
+class Segment(NamedTuple):
+    """Some stops in a row: their least duration and warp, and the starts that give those."""
+
+    duration: float
+    warp: float
+    earliest: float
+    latest: float
+
+
+@inline
+def join(first: Segment, minutes: float, second: Segment) -> Segment:
+    reach = first.duration - first.warp + minutes
+    wait = max(second.earliest - reach - first.latest, 0.0)
+    warp = max(first.earliest + reach - second.latest, 0.0)
+    return Segment(
+        first.duration + minutes + wait + second.duration,
+        first.warp + warp + second.warp,
+        max(second.earliest - reach, first.earliest) - wait,
+        min(second.latest - reach, first.latest) + warp,
+    )
+
+
+@inline
+def visit(order: Record) -> Segment:
+    return Segment(order.service, 0.0, order.earliest, order.latest)
+
+
+@inline
+def departure(vehicle: Record, depot: Record) -> Segment:
+    earliest = max(vehicle.earliest, depot.opens)
+    return Segment(0.0, max(earliest - depot.closes, 0.0), earliest, max(earliest, depot.closes))
+
+
+@inline
+def finish(vehicle: Record, depot: Record) -> Segment:
+    latest = min(vehicle.latest, depot.closes) if vehicle.is_closed else vehicle.latest
+    return Segment(0.0, 0.0, 0.0, latest)
+
+
+@inline
+def recall(cells: Array) -> Segment:
+    return Segment(cells[0], cells[1], cells[2], cells[3])
+
+
+@inline
+def store(cells: Array, segment: Segment) -> None:
+    cells[0], cells[1], cells[2], cells[3] = segment

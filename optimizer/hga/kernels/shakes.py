@@ -1,0 +1,116 @@
+"""Changes that strings alone cannot make. Each is made blind, and the rest of the step repairs it."""
+
+import numpy as np
+
+from optimizer.hga.kernels.chance import below, uniform
+from optimizer.hga.kernels.fleet import apply_fit, best_fit, refit
+from optimizer.hga.kernels.jit import inline, kernel
+from optimizer.hga.kernels.records import NONE, State, Tables
+from optimizer.hga.kernels.routes import (
+    home_stop,
+    is_free,
+    link,
+    open_route,
+    refresh,
+    reverse,
+    splice_in,
+    take_out,
+    touch,
+)
+
+PARTNERS = 20
+
+
+@kernel
+def exchange_tails(tables: Tables, state: State, seed: int) -> None:
+    """Make a neighbour in another route follow the seed, and give that route the seed's tail."""
+    stops, route = state.stops, state.stops[seed].route
+    partner = _partner(tables, state, seed)
+    if partner == NONE:
+        return
+    other = stops[partner].route
+    touch(state, route)
+    touch(state, other)
+    if not tables.facts.has_clock and uniform(state.run) < 0.5:
+        reverse(state, route if uniform(state.run) < 0.5 else other)
+    before_partner, tail = stops[partner].previous, stops[seed].next
+    last = stops[home_stop(state, route)].previous
+    _graft(tables, state, seed, partner, stops[home_stop(state, other)].previous)
+    _graft(tables, state, before_partner, tail if seed != last else NONE, last)
+    refresh(tables, state, route)
+    refresh(tables, state, other)
+    refit(tables, state, route)
+    if state.routes[other].size:
+        refit(tables, state, other)
+
+
+@kernel
+def change_vehicle(tables: Tables, state: State, seed: int) -> None:
+    """Give the seed's route another free vehicle, and unload stops from there until it fits."""
+    route = state.stops[seed].route
+    vehicle, _ = _random_opening(tables, state, seed)
+    if vehicle == NONE or vehicle == state.routes[route].vehicle:
+        return
+    apply_fit(tables, state, route, best_fit(tables, state, route, vehicle, np.inf))
+    record, home = state.routes[route], home_stop(state, route)
+    order = seed
+    while record.overload > 0 and state.marks[route].is_touched:
+        stop = state.stops[order]
+        following = stop.next if stop.next != home else stop.previous
+        take_out(state, order)
+        refresh(tables, state, route)
+        order = following
+
+
+@inline
+def force_opening(tables: Tables, state: State, order: int) -> None:
+    """Start a route with a removed order, whatever it costs: later orders may repay it."""
+    vehicle, depot = _random_opening(tables, state, order)
+    if vehicle == NONE:
+        return
+    if tables.vehicles[vehicle].depot == NONE and tables.orders[order].tied_depot == NONE:
+        depot = below(state.run, len(tables.depots)) if uniform(state.run) < 0.2 else depot
+    route = open_route(tables, state, vehicle, depot)
+    splice_in(state, order, home_stop(state, route))
+    refresh(tables, state, route)
+
+
+@inline
+def _random_opening(tables: Tables, state: State, order: int) -> tuple[int, int]:
+    """A free vehicle for the order and its depot, the cheaper the likelier."""
+    vehicle, depot = NONE, NONE
+    for rank in range(len(tables.vehicles)):
+        opening = tables.openings[order, rank]
+        if opening.depot != NONE and is_free(tables, state, opening.vehicle):
+            vehicle, depot = opening.vehicle, opening.depot
+            if uniform(state.run) < 0.4:
+                break
+    return vehicle, depot
+
+
+@inline
+def _partner(tables: Tables, state: State, seed: int) -> int:
+    for rank in range(1, min(PARTNERS, tables.neighbours.shape[1])):
+        order = tables.neighbours[seed, rank]
+        route = state.stops[order].route
+        if route != NONE and route != state.stops[seed].route and uniform(state.run) < 0.4:
+            return order
+    return NONE
+
+
+@inline
+def _graft(tables: Tables, state: State, after: int, first: int, last: int) -> None:
+    """End the route of `after` with the stops `first` to `last`, less those it may not carry."""
+    stops, number = state.stops, state.stops[after].route
+    route, home = state.routes[number], home_stop(state, number)
+    if first == NONE:
+        link(stops, after, home)
+        return
+    link(stops, after, first)
+    link(stops, last, home)
+    order = first
+    while order != home:
+        following, tied = stops[order].next, tables.orders[order].tied_depot
+        if not tables.allowed[order, route.vehicle] or (tied != NONE and tied != route.depot):
+            take_out(state, order)
+        order = following

@@ -1,0 +1,99 @@
+"""Moves plans into and out of a thread's state, as tours and the orders of all of them in a row."""
+
+import numpy as np
+
+from optimizer.hga.kernels.fleet import apply_fit, best_fit
+from optimizer.hga.kernels.jit import entry, inline
+from optimizer.hga.kernels.journal import commit
+from optimizer.hga.kernels.records import NONE, Array, Layout, State, Tables
+from optimizer.hga.kernels.recreate import Style, recreate
+from optimizer.hga.kernels.routes import (
+    book,
+    clear,
+    home_stop,
+    is_free,
+    link,
+    open_route,
+    refresh,
+    splice_in,
+)
+from optimizer.hga.kernels.ruin import remove_all
+
+
+@entry
+def load(
+    tables: Tables, state: State, tours: Array, visits: Array, loose: Array, must_place: bool
+) -> None:
+    """Start from these tours, and from `loose` orders that are placed in turn or left absent.
+
+    The caller has set the free vehicles. Where they run out, earlier tours keep theirs.
+    """
+    _reset(state)
+    start = 0
+    for index in range(len(tours)):
+        tour = tours[index]
+        is_available = is_free(tables, state, tour.vehicle)
+        route = open_route(tables, state, tour.vehicle, tour.depot)
+        after = home_stop(state, route)
+        for position in range(start, start + tour.size):
+            splice_in(state, visits[position], after)
+            after = visits[position]
+        start += tour.size
+        refresh(tables, state, route)
+        if not is_available:
+            _replace_vehicle(tables, state, route)
+    for order in loose:
+        state.removed[state.run.removed] = order
+        state.run.removed += 1
+    if must_place:
+        recreate(tables, state, Style(0.0, True, 0, len(state.routes)))
+    commit(tables, state)
+
+
+@entry
+def unload(layout: Layout, slots: int, tours: Array, visits: Array) -> tuple[int, int]:
+    """Write out a layout's routes, and say how many tours and visits there are."""
+    tour_count = visit_count = 0
+    for number in range(slots):
+        route, home = layout.routes[number], len(layout.routes) + number
+        if route.vehicle == NONE:
+            continue
+        tour = tours[tour_count]
+        tour.vehicle, tour.depot, tour.size = route.vehicle, route.depot, route.size
+        tour_count += 1
+        order = layout.stops[home].next
+        while order != home:
+            visits[visit_count] = order
+            visit_count += 1
+            order = layout.stops[order].next
+    return tour_count, visit_count
+
+
+@inline
+def _replace_vehicle(tables: Tables, state: State, route: int) -> None:
+    vehicle = state.routes[route].vehicle
+    book(tables, state, vehicle, -1)
+    fit = best_fit(tables, state, route, NONE, np.inf)
+    book(tables, state, vehicle, 1)
+    apply_fit(tables, state, route, fit)
+    if fit.vehicle == NONE:
+        remove_all(tables, state, route)
+
+
+@inline
+def _reset(state: State) -> None:
+    run, totals = state.run, state.totals
+    for layout in (Layout(state.stops, state.routes), state.kept, state.best):
+        for order in range(len(layout.routes)):
+            layout.stops[order].route, layout.stops[order].place = NONE, order
+        for route in range(run.slots):
+            home = len(layout.routes) + route
+            clear(layout.routes[route])
+            link(layout.stops, home, home)
+            layout.stops[home].route = route
+    for route in range(run.slots):
+        state.marks[route].is_unsaved = False
+    run.slots = run.unsaved = 0
+    run.has_best = False
+    totals.charge = totals.distance = 0.0
+    totals.absent = totals.routes = totals.overloaded = totals.overlong = totals.late = 0

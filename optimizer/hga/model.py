@@ -1,0 +1,74 @@
+"""A problem in the search's numbering, and the way from its routes to ours and back."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain, repeat
+
+import numpy as np
+
+from optimizer.diagnose import Diagnosis
+from optimizer.hga.genome import Genome, Tour, joined
+from optimizer.hga.geometry import survey
+from optimizer.hga.kernels.records import INDEX
+from optimizer.hga.tables import build_tables, vehicle_kinds
+from optimizer.plan import Route
+from optimizer.problem import Problem
+from optimizer.travel import Travel
+
+
+class Model:
+    def __init__(self, problem: Problem) -> None:
+        travel = Travel(problem)
+        geometry = survey(problem, travel)
+        numbers = geometry.places[: len(problem.orders)] - len(problem.depots)
+        self.problem = problem
+        self.orders = [problem.orders[number] for number in numbers]
+        self.kinds = vehicle_kinds(problem)
+        self.tables = build_tables(
+            problem, geometry, self.orders, self.kinds, travel.keeps_triangle_rule
+        )
+        # An order that can never go would only drive the prices of broken rules up.
+        diagnosis = Diagnosis(problem, travel)
+        can_go_alone = self.tables.openings["is_valid"].any(axis=1)
+        self.servable = np.flatnonzero(
+            [
+                can_go or diagnosis.obstacle(order) is None
+                for order, can_go in zip(self.orders, can_go_alone, strict=True)
+            ]
+        ).astype(INDEX)
+
+    def genome(self, routes: Iterable[Route]) -> Genome:
+        kind_of = {each.id: index for index, kind in enumerate(self.kinds) for each in kind}
+        number_of = {order.id: number for number, order in enumerate(self.orders)}
+        tours = tuple(
+            Tour(
+                kind_of[route.vehicle],
+                self.problem.depot_place[route.depot],
+                np.array([number_of[order] for order in route.orders], INDEX),
+            )
+            for route in routes
+        )
+        return Genome(tours, np.setdiff1d(self.servable, joined(tour.orders for tour in tours)))
+
+    def routes(self, genome: Genome) -> list[Route]:
+        """Own routes first, each fleet in the order of the problem's vehicles."""
+        names = [self._names(index) for index in range(len(self.kinds))]
+        tours = sorted(genome.tours, key=lambda tour: (tour.depot, tour.orders[0]))
+        routes = [
+            Route(
+                next(names[tour.vehicle]),
+                self.problem.depots[tour.depot].id,
+                tuple(self.orders[number].id for number in tour.orders),
+            )
+            for tour in tours
+        ]
+        position = {
+            vehicle.id: (not vehicle.is_internal, index)
+            for index, vehicle in enumerate(self.problem.vehicles)
+        }
+        return sorted(routes, key=lambda route: position[route.vehicle])
+
+    def _names(self, kind: int) -> Iterator[str]:
+        most = len(self.orders)
+        return chain.from_iterable(
+            repeat(vehicle.id, int(min(vehicle.available, most))) for vehicle in self.kinds[kind]
+        )

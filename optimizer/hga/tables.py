@@ -1,0 +1,153 @@
+"""Turns a problem into the arrays that the kernels read."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from optimizer.checks import Matrix, Window
+from optimizer.hga.geometry import Geometry, least_detours
+from optimizer.hga.kernels import records
+from optimizer.hga.kernels.costs import TOLERANCE
+from optimizer.hga.kernels.openings import fill_openings
+from optimizer.hga.kernels.records import NONE, Array, Record, Tables
+from optimizer.problem import Order, Problem, Vehicle
+
+# Stands for "no limit" where infinity would turn sums of times into NaN.
+UNLIMITED = 1e30
+TIE_BREAK = 1e-7
+# Leaving an order out costs this many of the dearest lone routes.
+ABSENCE_FACTOR = 20
+
+
+def vehicle_kinds(problem: Problem) -> list[list[Vehicle]]:
+    """The usable vehicles, with those that differ only in name and count together."""
+    kinds: dict[Vehicle, list[Vehicle]] = {}
+    for vehicle in problem.usable_vehicles:
+        kinds.setdefault(replace(vehicle, id="kind", count=None), []).append(vehicle)
+    return list(kinds.values())
+
+
+def build_tables(
+    problem: Problem,
+    geometry: Geometry,
+    orders: Sequence[Order],
+    kinds: Sequence[Sequence[Vehicle]],
+    keeps_triangle_rule: bool,
+) -> Tables:
+    demands = np.array([order.demand for order in orders])
+    # Loads near 1 let one price serve every kind, and a power of two changes no comparison.
+    load_scale = 2.0 ** -np.round(np.log2(np.maximum(demands.mean(axis=0), 1e-9)))
+    vehicles = _vehicles(problem, geometry, kinds, load_scale)
+    order_table = _orders(problem, geometry, orders, demands * load_scale)
+    if not keeps_triangle_rule:
+        order_table["least_detour"] = least_detours(geometry.distances, geometry.neighbours)
+        order_table["least_delay"] += (
+            least_detours(geometry.times, geometry.neighbours) * geometry.pace
+        )
+    depots = np.zeros(len(problem.depots), records.DEPOT)
+    depots["opens"], depots["closes"] = _windows([depot.window for depot in problem.depots])
+    depots["place"] = len(orders) + np.arange(len(depots))
+
+    tables = Tables(
+        facts=_facts(problem, geometry, order_table, vehicles),
+        orders=order_table,
+        vehicles=vehicles,
+        depots=depots,
+        distances=geometry.distances,
+        times=geometry.times,
+        neighbours=geometry.neighbours,
+        allowed=_allowed(orders, [kind[0] for kind in kinds], order_table, vehicles),
+        openings=np.zeros((len(orders), len(kinds)), records.OPENING),
+    )
+    fill_openings(tables)
+    ranks = np.argsort(tables.openings["charge"], axis=1, kind="stable")
+    return tables._replace(openings=np.take_along_axis(tables.openings, ranks, axis=1))
+
+
+def _windows(windows: Sequence[Window | None]) -> Matrix:
+    return np.array([window or (0, UNLIMITED) for window in windows], dtype=float).T
+
+
+def _depot_numbers(problem: Problem, items: Sequence[Order | Vehicle]) -> list[int]:
+    return [NONE if item.depot is None else problem.depot_place[item.depot] for item in items]
+
+
+def _orders(problem: Problem, geometry: Geometry, orders: Sequence[Order], loads: Matrix) -> Array:
+    table = np.zeros(len(orders), records.ORDER)
+    table["load"][:, : problem.load_kinds] = loads
+    table["bulk"] = loads.sum(axis=1)
+    table["service"] = table["least_delay"] = [order.service for order in orders]
+    table["earliest"], table["latest"] = _windows([order.window for order in orders])
+    table["tied_depot"] = _depot_numbers(problem, orders)
+    from_depots = geometry.distances[len(orders) : -1, : len(orders)]
+    table["nearest_depot"] = from_depots.argmin(axis=0)
+    table["remoteness"] = np.minimum(from_depots.min(axis=0), geometry.longest_leg)
+    return table
+
+
+def _vehicles(
+    problem: Problem, geometry: Geometry, kinds: Sequence[Sequence[Vehicle]], load_scale: Matrix
+) -> Array:
+    vehicles = [kind[0] for kind in kinds]
+    table = np.zeros(len(kinds), records.VEHICLE)
+    for rate in (
+        *("fixed_cost", "cost_per_distance", "included_distance"),
+        *("cost_per_stop", "minimum_charge"),
+    ):
+        table[rate] = [getattr(vehicle.rates, rate) for vehicle in vehicles]
+    table["cost_per_minute"] = [vehicle.rates.cost_per_hour / 60 for vehicle in vehicles]
+    capacities = np.array([vehicle.capacity for vehicle in vehicles])
+    table["capacity"][:, : problem.load_kinds] = (capacities + TOLERANCE) * load_scale
+    for name in ("max_distance", "max_duration"):
+        limits = [getattr(vehicle, name) for vehicle in vehicles]
+        table[name] = [UNLIMITED if limit is None else limit for limit in limits]
+    table["max_distance"] = np.minimum(table["max_distance"] + TOLERANCE, geometry.no_road / 4)
+    table["earliest"], table["latest"] = _windows([vehicle.shift for vehicle in vehicles])
+    table["depot"] = _depot_numbers(problem, vehicles)
+    table["is_closed"] = [vehicle.is_internal for vehicle in vehicles]
+    counts = [sum(vehicle.available for vehicle in kind) for kind in kinds]
+    table["count"] = np.minimum(counts, len(problem.orders))
+    return table
+
+
+def _allowed(
+    orders: Sequence[Order], vehicles: Sequence[Vehicle], order_table: Array, vehicle_table: Array
+) -> Array:
+    tied = order_table["tied_depot"]
+    allowed = np.empty((len(orders), len(vehicles)), dtype=bool)
+    for index, (vehicle, record) in enumerate(zip(vehicles, vehicle_table, strict=True)):
+        allowed[:, index] = (
+            np.array([order.needs <= vehicle.features for order in orders])
+            & (order_table["load"] <= record["capacity"]).all(axis=1)
+            & ((tied == NONE) | (tied == record["depot"]) | (record["depot"] == NONE))
+        )
+    return allowed
+
+
+def _facts(problem: Problem, geometry: Geometry, orders: Array, vehicles: Array) -> Record:
+    facts = np.zeros(1, records.FACTS)[0]
+    facts["pace"] = geometry.pace
+    facts["pace_floor"] = geometry.pace if geometry.times is geometry.distances else 0
+    facts["no_road"], facts["longest_leg"] = geometry.no_road, geometry.longest_leg
+    facts["is_symmetric"] = geometry.is_symmetric
+    facts["nowhere"] = len(geometry.places)
+    facts["load_kinds"] = problem.load_kinds
+    cap = problem.max_internal_vehicles
+    facts["internal_cap"] = min(math.inf if cap is None else cap, len(orders))
+    facts["has_clock"] = any(place.window for place in problem.places) or any(
+        vehicle.shift or vehicle.max_duration is not None or vehicle.rates.cost_per_hour
+        for vehicle in problem.usable_vehicles
+    )
+    longest_day = 2 * geometry.longest_time + orders["service"].max() + orders["earliest"].max()
+    dearest = (
+        vehicles["fixed_cost"]
+        + vehicles["minimum_charge"]
+        + vehicles["cost_per_stop"]
+        + vehicles["cost_per_distance"] * 2 * geometry.longest_leg
+        + vehicles["cost_per_minute"] * longest_day
+    ).max() or 1.0
+    facts["tie_break"] = TIE_BREAK * dearest / geometry.longest_leg
+    facts["absence_price"] = ABSENCE_FACTOR * dearest
+    return facts

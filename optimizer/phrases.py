@@ -1,0 +1,30 @@
+"""Figures as people read them."""
+
+from optimizer.problem import Units
+
+
+def figure(value: float, unit: str = "", beside: float | None = None) -> str:
+    """`1,300 kg`, with enough decimals to tell it from the figure `beside` it."""
+    decimals = 1 if abs(value) >= 100 else 2
+    if beside is not None and beside != value:
+        while decimals < 7 and round(value, decimals) == round(beside, decimals):
+            decimals += 1
+    digits = f"{value:,.{decimals}f}".rstrip("0").rstrip(".")
+    return f"{digits} {unit}".rstrip()
+
+
+def load_figure(units: Units, amounts: tuple[float, ...], kind: int, beside: float) -> str:
+    if kind < len(units.load):
+        return figure(amounts[kind], units.load[kind], beside)
+    label = "load" if len(amounts) == 1 else f"load (kind {kind + 1})"
+    return f"{label} {figure(amounts[kind], beside=beside)}"
+
+
+def clock(minutes: float) -> str:
+    """`08:05`. Hours run on past 24, as in a timetable."""
+    hours, rest = divmod(round(minutes), 60)
+    return f"{hours:02}:{rest:02}"
+
+
+def counted(number: float, noun: str) -> str:
+    return f"{number:,g} {noun}" if number == 1 else f"{number:,g} {noun}s"

@@ -1,0 +1,75 @@
+"""The one door to every method."""
+
+import math
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+
+from optimizer.control import Control, ProgressCallback
+from optimizer.evaluate import evaluate
+from optimizer.plan import Plan, Route
+from optimizer.problem import Problem
+
+METHODS = ("hga",)
+DEFAULT_SECONDS = 10.0
+MAX_THREADS = 256
+
+
+def solve(
+    problem: Problem,
+    *,
+    method: str = "hga",
+    seconds: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    start: Plan | Iterable[Route] | None = None,
+    progress: ProgressCallback | None = None,
+) -> Plan:
+    """Find the plan that serves the most orders at the least cost.
+
+    Give `seconds` (10 by default) or `iterations`; with iterations, the same seed and threads
+    give the same plan. `threads` defaults to every core. The result is never worse than `start`,
+    which must keep the rules. `progress` is called on this thread about twenty times a second,
+    and stops the search by returning true.
+    """
+    check_options(method=method, seconds=seconds, iterations=iterations, seed=seed, threads=threads)
+    if seconds is None and iterations is None:
+        seconds = DEFAULT_SECONDS
+
+    # Importing numba takes a while, and reading or pricing a plan does not need it.
+    from optimizer.hga import search
+
+    control = Control(seconds=seconds, iterations=iterations, callback=progress)
+    given = None
+    if start is not None:
+        given = evaluate(problem, start.routes if isinstance(start, Plan) else start)
+    routes = search(problem, control, seed, threads or _cores(), given.routes if given else ())
+    plan = evaluate(problem, routes)
+    if given is not None:
+        # The search compares unrounded costs, so it can lose by a cent once they are rounded.
+        plan = min(plan, given, key=lambda each: (len(each.unassigned), each.cost, each.distance))
+    return replace(plan, method=method, seconds=control.elapsed)
+
+
+def check_options(
+    *, method: str, seconds: float | None, iterations: int | None, seed: int, threads: int | None
+) -> None:
+    if method not in METHODS:
+        raise ValueError(f"method must be {' or '.join(METHODS)}, not {method!r}")
+    if seconds is not None and iterations is not None:
+        raise ValueError("give seconds or iterations, not both")
+    if seconds is not None and not 0 < seconds < math.inf:
+        raise ValueError(f"seconds must be a number above 0, not {seconds:g}")
+    if iterations is not None and iterations < 0:
+        raise ValueError(f"iterations must be at least 0, not {iterations}")
+    if seed < 0:
+        raise ValueError(f"seed must be at least 0, not {seed}")
+    if threads is not None and not 1 <= threads <= MAX_THREADS:
+        raise ValueError(f"threads must be from 1 to {MAX_THREADS}, not {threads}")
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
