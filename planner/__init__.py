@@ -1,0 +1,1 @@
+"""The Django application: records, services, pages and the API."""

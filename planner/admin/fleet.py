@@ -1,0 +1,150 @@
+from itertools import combinations
+from typing import Any
+
+from django.contrib import admin
+from django.core.exceptions import ValidationError
+from django.db.models import Count, QuerySet
+from django.forms import BaseInlineFormSet
+from django.http import HttpRequest
+
+from planner.admin.common import WIDGETS, ReadOnly, RecordAdmin, array_filter, hours
+from planner.models import Absence, ContractedVehicle, Contractor, Depot, InternalVehicle
+from planner.models.fleet import Vehicle
+from planner.templatetags.figures import quantity
+
+CAPACITY: Any = ("Capacity", {"fields": [("max_weight", "max_volume"), "features"]})
+LIMITS: Any = (
+    "Limits",
+    {"fields": [("max_distance", "max_duration"), ("shift_start", "shift_end")]},
+)
+RATE_CARD: Any = (
+    "Rate card",
+    {
+        "description": "In the currency of the settings. A route costs the sum of these, or the "
+        "minimum if that is more. It ends at its last stop: the drive home is not billed.",
+        "fields": [
+            ("fixed_cost", "included_distance"),
+            ("cost_per_distance", "cost_per_hour"),
+            ("cost_per_stop", "minimum_charge"),
+            ("valid_from", "valid_until"),
+        ],
+    },
+)
+
+
+class BasedVehicleInline(ReadOnly, admin.TabularInline):
+    model = InternalVehicle
+    fields = ["driver", "max_weight", "max_volume", "is_active"]
+    show_change_link = True
+
+
+@admin.register(Depot)
+class DepotAdmin(RecordAdmin):
+    list_display = ["code", "name", "address", "opening_hours"]
+    search_fields = ["code", "name", "address"]
+    fields = ["code", "name", "address", ("lat", "lon"), ("opens", "closes")]
+    inlines = [BasedVehicleInline]
+
+    def opening_hours(self, depot: Depot) -> str:
+        return hours(depot.opens, depot.closes)
+
+
+class VehicleAdmin(RecordAdmin):
+    save_as = True
+
+    @admin.display(ordering="max_weight")
+    def capacity(self, vehicle: Vehicle) -> str:
+        volume = "" if vehicle.max_volume is None else f", {quantity(vehicle.max_volume)} m³"
+        return f"{quantity(vehicle.max_weight)} kg{volume}"
+
+    @admin.display(ordering="depot__name")
+    def based_at(self, vehicle: Vehicle) -> str:
+        return str(vehicle.depot or "any depot")
+
+
+class AbsenceInline(admin.TabularInline):
+    model = Absence
+    extra = 0
+
+
+@admin.register(InternalVehicle)
+class InternalVehicleAdmin(VehicleAdmin):
+    list_display = ["code", "driver", "based_at", "capacity", "features", "shift", "is_active"]
+    list_filter = ["is_active", "depot", array_filter("features")]
+    list_select_related = ["depot"]
+    search_fields = ["code", "driver"]
+    inlines = [AbsenceInline]
+    fieldsets = [
+        (None, {"fields": ["code", "driver", "depot", "is_active"]}),
+        CAPACITY,
+        LIMITS,
+        (
+            "Running costs",
+            {
+                "description": "In the currency of the settings. The drive home counts.",
+                "fields": ["fixed_cost", "cost_per_distance", "cost_per_hour"],
+            },
+        ),
+    ]
+
+    def shift(self, vehicle: InternalVehicle) -> str:
+        return hours(vehicle.shift_start, vehicle.shift_end)
+
+
+class OfferFormSet(BaseInlineFormSet):
+    """Checks the rate cards against each other as they will be, not as they are stored."""
+
+    def full_clean(self) -> None:
+        for form in self.forms:
+            form.instance.is_checked_by_caller = True
+        super().full_clean()
+
+    def clean(self) -> None:
+        super().clean()
+        kept = [
+            form
+            for form in self.forms
+            if form.is_valid() and form.cleaned_data and not form.cleaned_data.get("DELETE")
+        ]
+        for earlier, later in combinations(kept, 2):
+            try:
+                later.instance.check_against(earlier.instance)
+            except ValidationError as error:
+                later.add_error(None, error)
+
+
+class OfferInline(admin.StackedInline):
+    model = ContractedVehicle
+    formset = OfferFormSet
+    formfield_overrides = WIDGETS
+    extra = 0
+    fieldsets = [(None, {"fields": [("code", "is_active"), ("count", "depot")]})]
+    fieldsets += [CAPACITY, LIMITS, RATE_CARD]
+
+
+@admin.register(Contractor)
+class ContractorAdmin(RecordAdmin):
+    list_display = ["code", "name", "phone", "email", "rate_cards", "is_active"]
+    list_filter = ["is_active"]
+    search_fields = ["code", "name", "phone", "email"]
+    inlines = [OfferInline]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        return super().get_queryset(request).annotate(offers=Count("vehicles")).order_by("code")
+
+    @admin.display(ordering="offers")
+    def rate_cards(self, contractor: Any) -> int:
+        return int(contractor.offers)
+
+
+@admin.register(ContractedVehicle)
+class ContractedVehicleAdmin(VehicleAdmin):
+    list_display = [
+        *("code", "contractor", "count", "based_at", "capacity", "fixed_cost"),
+        *("cost_per_distance", "minimum_charge", "valid_from", "valid_until", "is_active"),
+    ]
+    list_filter = ["is_active", "contractor", "depot", array_filter("features")]
+    list_select_related = ["contractor", "depot"]
+    search_fields = ["code", "contractor__code", "contractor__name"]
+    fieldsets = [(None, {"fields": ["contractor", "code", "count", "depot", "is_active"]})]
+    fieldsets += [CAPACITY, LIMITS, RATE_CARD]

@@ -1,0 +1,77 @@
+import datetime
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+from django.utils import timezone
+
+from planner.admin.common import RecordAdmin, array_filter, hours
+from planner.models import Customer, Order
+from planner.templatetags.figures import quantity
+
+VISIT: Any = [("window_start", "window_end"), "service_minutes", "needs"]
+
+
+class LocationFilter(admin.SimpleListFilter):
+    title = parameter_name = "location"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("known", "Known"), ("missing", "Needs a location")]
+
+    def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:
+        if self.value() is None:
+            return queryset
+        return queryset.filter(lat__isnull=self.value() == "missing")
+
+
+class RecentOrderInline(admin.TabularInline):
+    model = Order
+    verbose_name_plural = "Orders from a week ago onward"
+    fields = ["reference", "date", "weight", "volume"]
+    show_change_link = True
+    extra = 0
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        since = timezone.localdate() - datetime.timedelta(days=7)
+        return super().get_queryset(request).filter(date__gte=since)
+
+
+@admin.register(Customer)
+class CustomerAdmin(RecordAdmin):
+    list_display = ["code", "name", "address", "phone", "usual_window", "needs", "located"]
+    list_filter = [LocationFilter, array_filter("needs")]
+    search_fields = ["code", "name", "address", "phone"]
+    inlines = [RecentOrderInline]
+    fieldsets = [
+        (None, {"fields": ["code", "name", "address", ("lat", "lon"), "phone", "notes"]}),
+        ("Usual delivery", {"fields": VISIT}),
+    ]
+
+    def usual_window(self, customer: Customer) -> str:
+        return hours(customer.window_start, customer.window_end)
+
+    @admin.display(boolean=True, ordering="lat")
+    def located(self, customer: Customer) -> bool:
+        return customer.has_place
+
+
+@admin.register(Order)
+class OrderAdmin(RecordAdmin):
+    list_display = ["reference", "date", "customer", "load", "delivery_window", "needs", "depot"]
+    list_filter = ["date", "depot", array_filter("needs")]
+    list_select_related = ["customer", "depot"]
+    date_hierarchy = "date"
+    search_fields = ["reference", "customer__code", "customer__name", "customer__address"]
+    autocomplete_fields = ["customer"]
+    fieldsets = [
+        (None, {"fields": ["reference", "customer", "date", ("weight", "volume"), "notes"]}),
+        ("Only where this order differs from the usual", {"fields": [*VISIT, "depot"]}),
+    ]
+
+    @admin.display(ordering="weight")
+    def load(self, order: Order) -> str:
+        return f"{quantity(order.weight)} kg, {quantity(order.volume)} m³"
+
+    def delivery_window(self, order: Order) -> str:
+        return hours(*order.window)

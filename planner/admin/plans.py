@@ -1,0 +1,117 @@
+"""Plans are history: the admin shows them, and deletes only those that were never published."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest
+
+from planner.admin.common import ReadOnly, RecordAdmin, hours
+from planner.models import Delivery, Plan, Route, Stop
+from planner.templatetags.figures import clock
+
+
+class RouteColumns:
+    def times(self, route: Route) -> str:
+        return f"{clock(route.start)}–{clock(route.end)}"
+
+    @admin.display(ordering="distance")
+    def length(self, route: Route) -> str:
+        return f"{route.distance:,.1f} {route.plan.distance_unit}"
+
+
+class StopColumns:
+    def window(self, stop: Stop) -> str:
+        return hours(stop.window_start, stop.window_end)
+
+    def served(self, stop: Stop) -> str:
+        return "-" if stop.start is None else f"{clock(stop.start)}–{clock(stop.departure)}"
+
+
+class RouteInline(RouteColumns, ReadOnly, admin.TabularInline):
+    model = Route
+    fields = readonly_fields = [
+        *("vehicle_code", "contractor_name", "depot_name", "times", "length", "weight", "cost")
+    ]
+    show_change_link = True
+
+
+class StopInline(StopColumns, ReadOnly, admin.TabularInline):
+    model = Stop
+    fields = readonly_fields = ["position", "address", "window", "served", "weight", "volume"]
+    show_change_link = True
+
+
+class DeliveryInline(ReadOnly, admin.TabularInline):
+    model = Delivery
+    fields = ["weight", "volume", "notes"]
+
+
+@admin.register(Plan)
+class PlanAdmin(ReadOnly, RecordAdmin):
+    list_display = ["id", "date", "status", "cost", "contracted_cost", "created_by", "created_at"]
+    list_display_links = ["id", "date"]
+    list_filter = ["status", "date", "method"]
+    date_hierarchy = "date"
+    search_fields = ["=id", "date", "created_by", "published_by"]
+    inlines = [RouteInline]
+    fieldsets = [
+        (None, {"fields": ["date", "status", "created_by", "created_at"]}),
+        ("Cost", {"fields": ["cost", "internal_cost", "contracted_cost", "currency"]}),
+        ("Publishing", {"fields": ["published_by", "published_at"]}),
+        ("Search", {"fields": ["method", "seconds", "solve_seconds", "seed", "attempts", "error"]}),
+    ]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        return Plan.objects.light()
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        is_on_record = obj is not None and obj.status in Plan.ON_RECORD
+        return not is_on_record and request.user.has_perm("planner.delete_plan")
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        """Routes and stops cannot be deleted alone, but they go with their plan."""
+        on_record = [f"{plan} ({plan.status})" for plan in objs if plan.status in Plan.ON_RECORD]
+        return [str(plan) for plan in objs], {"plans": len(objs)}, set(), on_record
+
+
+@admin.register(Route)
+class RouteAdmin(RouteColumns, ReadOnly, RecordAdmin):
+    list_display = ["number", "plan", "vehicle_code", "contractor_name", "times", "length", "cost"]
+    list_filter = ["plan__status", "plan__date", "fleet", "contractor"]
+    search_fields = ["vehicle_code", "driver", "contractor_name", "depot_name"]
+    ordering = ["-plan_id", "number"]
+    inlines = [StopInline]
+    readonly_fields = ["times", "length"]
+    fieldsets = [
+        (None, {"fields": ["plan", "fleet", "vehicle_code", "driver", "contractor_name"]}),
+        ("Drive", {"fields": ["depot_name", "times", "length", "weight", "volume"]}),
+        (
+            "Charge",
+            {
+                "fields": [
+                    *("fixed_charge", "distance_charge", "hours_charge", "stops_charge"),
+                    *("top_up_charge", "cost"),
+                ]
+            },
+        ),
+    ]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        return Route.objects.select_related("plan").defer("plan__problem", "plan__fleet")
+
+
+@admin.register(Stop)
+class StopAdmin(StopColumns, ReadOnly, RecordAdmin):
+    list_display = ["name", "plan", "route", "window", "served", "weight", "cause"]
+    list_filter = ["plan__status", "plan__date", "cause"]
+    search_fields = ["name", "customer_code", "address", "deliveries__reference"]
+    ordering = ["-plan_id", "route_id", "position"]
+    inlines = [DeliveryInline]
+    fields = readonly_fields = [
+        *("plan", "route", "position", "name", "customer_code", "address", "phone", "notes"),
+        *("window", "served", "weight", "volume", "needs", "reason"),
+    ]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        return Stop.objects.select_related("plan", "route").defer("plan__problem", "plan__fleet")

@@ -1,0 +1,77 @@
+from typing import Any
+
+from django.conf import settings
+from django.db.models import Prefetch
+from rest_framework import serializers
+
+from optimizer import METHODS
+from planner.api.strict import StrictSerializer
+from planner.models import Plan, Route, Stop
+
+STOP = ["id", "orders", "customer_code", "name", "address", "lat", "lon", "weight", "volume"]
+
+
+class PlanRequestSerializer(StrictSerializer):
+    date = serializers.DateField()
+    method = serializers.ChoiceField(METHODS, default=METHODS[0])
+    seconds = serializers.FloatField(
+        min_value=0.01, max_value=settings.MAX_PLAN_SECONDS, default=None, allow_null=True
+    )
+
+
+class StopSerializer(serializers.ModelSerializer):
+    orders: serializers.Field = serializers.SlugRelatedField(
+        source="deliveries", slug_field="reference", many=True, read_only=True
+    )
+
+    class Meta:
+        model = Stop
+        fields = [*STOP, "leg_distance", "arrival", "start", "departure"]
+
+
+class UnassignedSerializer(StopSerializer):
+    class Meta:
+        model = Stop
+        fields = [*STOP, "cause", "reason"]
+
+
+class RouteSerializer(serializers.ModelSerializer):
+    stops = StopSerializer(many=True)
+
+    class Meta:
+        model = Route
+        fields = [
+            *("id", "number", "fleet", "vehicle_code", "driver", "contractor_code"),
+            *("contractor_name", "depot_code", "start", "end", "distance", "weight", "volume"),
+            *("fixed_charge", "distance_charge", "hours_charge", "stops_charge", "top_up_charge"),
+            *("cost", "stops"),
+        ]
+
+
+class PlanSummarySerializer(serializers.ModelSerializer):
+    class Meta:
+        model = Plan
+        fields = [
+            *("id", "date", "status", "method", "seconds", "seed", "progress", "best_cost"),
+            *("error", "cost", "internal_cost", "contracted_cost", "currency", "distance_unit"),
+            *("created_at", "created_by", "published_at", "published_by"),
+        ]
+
+
+class PlanSerializer(PlanSummarySerializer):
+    routes = serializers.SerializerMethodField()
+    unassigned = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Plan
+        fields = [*PlanSummarySerializer.Meta.fields, "routes", "unassigned"]
+
+    def get_routes(self, plan: Plan) -> Any:
+        # By the status that was read, so that a plan that ends meanwhile is not half shown.
+        stops = Prefetch("stops", Stop.objects.prefetch_related("deliveries"))
+        routes = plan.routes.prefetch_related(stops) if plan.has_routes else []
+        return RouteSerializer(routes, many=True).data
+
+    def get_unassigned(self, plan: Plan) -> Any:
+        stops = plan.stops.filter(route=None).prefetch_related("deliveries")
+        return UnassignedSerializer(stops if plan.has_routes else [], many=True).data

@@ -1,0 +1,21 @@
+"""The `fleetplan` command, which is also `manage.py`."""
+
+import os
+import sys
+
+
+def main() -> None:
+    if sys.argv[1:2] == ["solve"]:
+        from optimizer.command import main as solve
+
+        sys.exit(solve(sys.argv[2:]))
+
+    from django.core.management import execute_from_command_line
+
+    from planner.runtime import SetupError
+
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "planner.settings")
+    try:
+        execute_from_command_line()
+    except SetupError as error:
+        sys.exit(f"error: {error}")

@@ -1,0 +1,23 @@
+"""A made-up food wholesaler in Franconia. Only the towns are real."""
+
+import datetime
+
+from django.db import transaction
+
+from planner.demo import company, customers
+from planner.models import Company, Contractor, Customer, Depot, InternalVehicle, Order
+
+
+@transaction.atomic
+def load_demo() -> str:
+    """Fill an empty site, or give the demo orders for today and tomorrow. Says what it did."""
+    if not Company.load().is_demo:
+        if any(model.objects.exists() for model in (Depot, Customer, InternalVehicle, Contractor)):
+            return "This site has data of its own, so the demo was not added."
+        company.create()
+        customers.create()
+    today = Company.load().today()
+    for date in (today, today + datetime.timedelta(days=1)):
+        if not Order.objects.filter(date=date).exists():
+            customers.create_orders(date)
+    return "The demo has orders for today and tomorrow."

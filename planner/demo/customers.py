@@ -1,0 +1,113 @@
+"""The demo's customers and their orders, drawn the same way every time."""
+
+import datetime
+import random
+from decimal import Decimal
+from typing import NamedTuple
+
+from planner.models import Customer, Order
+
+# Name, latitude, longitude and number of customers.
+TOWNS = [
+    ("Nürnberg", 49.452, 11.077, 30),
+    ("Fürth", 49.477, 10.989, 12),
+    ("Erlangen", 49.590, 11.012, 13),
+    ("Schwabach", 49.330, 11.023, 6),
+    ("Roth", 49.245, 11.091, 4),
+    ("Lauf", 49.511, 11.282, 5),
+    ("Hersbruck", 49.508, 11.433, 3),
+    ("Altdorf", 49.386, 11.357, 4),
+    ("Ansbach", 49.301, 10.572, 7),
+    ("Herzogenaurach", 49.568, 10.883, 5),
+    ("Neustadt an der Aisch", 49.580, 10.609, 4),
+    ("Bad Windsheim", 49.503, 10.415, 4),
+    ("Höchstadt", 49.706, 10.806, 4),
+    ("Forchheim", 49.720, 11.058, 7),
+    ("Ebermannstadt", 49.781, 11.186, 3),
+    ("Hirschaid", 49.818, 10.989, 3),
+    ("Bamberg", 49.892, 10.893, 16),
+    ("Bad Staffelstein", 50.102, 11.001, 3),
+    ("Lichtenfels", 50.145, 11.062, 4),
+    ("Haßfurt", 50.033, 10.507, 4),
+    ("Ebrach", 49.847, 10.495, 2),
+    ("Schweinfurt", 50.049, 10.222, 10),
+    ("Gerolzhofen", 49.900, 10.349, 3),
+    ("Volkach", 49.865, 10.227, 4),
+    ("Kitzingen", 49.739, 10.159, 6),
+    ("Ochsenfurt", 49.664, 10.063, 4),
+    ("Würzburg", 49.792, 9.940, 20),
+    ("Karlstadt", 49.960, 9.772, 4),
+]
+NAMES = [
+    *("Lindenhof", "Am Markt", "Sonnenblick", "Alte Mühle", "Drei Eichen", "Rosengarten"),
+    *("Am Brunnen", "Weinberg", "Stadttor", "Kastanie", "Zur Brücke", "Morgenrot", "Burgblick"),
+    *("Wiesengrund", "Goldene Ähre", "Am Anger", "Holunder", "Alte Post", "Storchennest"),
+]
+STREETS = [
+    *("Hauptstraße", "Bahnhofstraße", "Marktplatz", "Gartenstraße", "Schulstraße", "Mühlweg"),
+    *("Kirchgasse", "Ringstraße", "Lindenallee", "Brunnengasse", "Wiesenweg", "Am Graben"),
+]
+NOTES = ["Ring at the yard gate.", "Unload at the back door.", "Take the empty crates back."]
+CUSTOMERS_A_DAY, SECOND_ORDERS = 138, 12
+
+
+class Trade(NamedTuple):
+    hours: tuple[int, int] | None
+    service_minutes: int
+    usual_weight: int
+
+
+TRADES = {
+    "Bäckerei": Trade((6, 10), 6, 110),
+    "Café": Trade((8, 13), 5, 45),
+    "Gasthof": Trade((9, 15), 8, 95),
+    "Hotel": Trade(None, 10, 140),
+    "Kantine": Trade((7, 11), 12, 190),
+    "Hofladen": Trade(None, 6, 70),
+    "Feinkost": Trade(None, 6, 55),
+}
+
+
+def create() -> None:
+    draw, customers = random.Random(0), []
+    for town, lat, lon, count in TOWNS:
+        spread = 0.0035 * count**0.5
+        for trade, name in draw.sample([(each, name) for each in TRADES for name in NAMES], count):
+            hours = TRADES[trade].hours
+            number = len(customers)
+            customers.append(
+                Customer(
+                    code=f"C{1001 + number}",
+                    name=f"{trade} {name}",
+                    address=f"{draw.choice(STREETS)} {draw.randint(1, 60)}, {town}",
+                    lat=round(draw.gauss(lat, spread), 5),
+                    lon=round(draw.gauss(lon, 1.5 * spread), 5),
+                    notes=draw.choice(NOTES) if draw.random() < 0.2 else "",
+                    window_start=datetime.time(hours[0]) if hours else None,
+                    window_end=datetime.time(hours[1]) if hours else None,
+                    service_minutes=TRADES[trade].service_minutes,
+                    needs=["tail lift"] if trade == "Kantine" and draw.random() < 0.3 else [],
+                )
+            )
+    Customer.objects.bulk_create(customers)
+
+
+def create_orders(date: datetime.date) -> None:
+    draw, everyone = random.Random(date.toordinal()), list(Customer.objects.all())
+    buyers = draw.sample(everyone, min(CUSTOMERS_A_DAY, len(everyone)))
+    orders = []
+    for number, customer in enumerate(buyers + buyers[:SECOND_ORDERS], 1):
+        trade = TRADES.get(customer.name.split()[0], TRADES["Hofladen"])
+        weight = round(trade.usual_weight * min(draw.lognormvariate(0, 0.45), 2.5))
+        orders.append(
+            Order(
+                reference=f"SO-{date:%y%m%d}-{number:03}",
+                customer=customer,
+                date=date,
+                weight=weight,
+                volume=Decimal(f"{weight * draw.uniform(0.004, 0.008):.2f}"),
+                needs=["chilled"] if draw.random() < 0.12 else [],
+            )
+        )
+    # An order of an earlier run may have been moved to another day and kept its reference.
+    Order.objects.bulk_create(orders, ignore_conflicts=True)

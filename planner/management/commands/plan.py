@@ -1,0 +1,58 @@
+import datetime
+from argparse import ArgumentParser
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+
+from optimizer import METHODS
+from optimizer.phrases import counted
+from optimizer.summary import printable
+from planner.models import Company, Plan
+from planner.runtime.database import require_schema
+from planner.services import Refused
+from planner.services.planning import create_plan
+from planner.services.publishing import publish
+from planner.services.running import run_plan
+
+DAYS_AHEAD = {"today": 0, "tomorrow": 1}
+
+
+class Command(BaseCommand):
+    help = "Plans a day in this process, with no need for a worker."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("date", metavar="DATE", help="YYYY-MM-DD, today or tomorrow")
+        parser.add_argument("--method", choices=METHODS, default=METHODS[0])
+        parser.add_argument("--seconds", type=float, help="default: as in the settings")
+        parser.add_argument("--publish", action="store_true", help="make it the day's record")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        require_schema()
+        try:
+            plan = create_plan(
+                date=_date(options["date"]), method=options["method"], seconds=options["seconds"]
+            )
+        except Refused as refusal:
+            raise CommandError(str(refusal), returncode=2) from None
+        run_plan(plan.pk)
+        plan.refresh_from_db()
+        if plan.status != Plan.Status.DRAFT:
+            raise CommandError(f"plan {plan.pk} is {plan.status}. {plan.error}")
+        if options["publish"]:
+            plan = publish(plan=plan)
+        self.stdout.write(
+            f"Plan {plan.pk} for {plan.date} ({plan.status}): "
+            f"{counted(plan.routes.count(), 'route')}, {plan.cost:,.2f} {plan.currency}, "
+            f"of which contractors {plan.contracted_cost:,.2f}"
+        )
+        for stop in plan.stops.filter(route=None):
+            self.stdout.write(printable(f"Unassigned {stop.key} ({stop.name}): {stop.reason}"))
+
+
+def _date(text: str) -> datetime.date:
+    if text in DAYS_AHEAD:
+        return Company.load().today() + datetime.timedelta(days=DAYS_AHEAD[text])
+    try:
+        return datetime.date.fromisoformat(text)
+    except ValueError:
+        raise Refused(f"DATE must be YYYY-MM-DD, today or tomorrow, not {text!r}") from None

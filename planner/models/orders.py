@@ -1,0 +1,74 @@
+"""Customers and what they have ordered."""
+
+import datetime
+
+from django.db import models
+
+from planner.models import fields
+from planner.models.fields import OPTIONAL
+from planner.models.fleet import Depot
+
+
+class Customer(models.Model):
+    code = fields.code("a customer number")
+    name = models.CharField(max_length=200)
+    address = models.CharField(max_length=300, blank=True)
+    lat = fields.degrees("latitude", 90, "49.4521", **OPTIONAL)
+    lon = fields.degrees("longitude", 180, "11.0767", **OPTIONAL)
+    phone = models.CharField(max_length=50, blank=True)
+    notes = models.TextField(blank=True, help_text="For the driver, such as where to unload.")
+    window_start = fields.time_of_day("The earliest that a delivery usually starts.")
+    window_end = fields.time_of_day("The latest that a delivery usually starts.")
+    service_minutes = models.PositiveSmallIntegerField(
+        default=5, help_text="How long a stop here takes, in minutes."
+    )
+    needs = fields.features("What every vehicle that comes here must have, such as: tail lift")
+
+    class Meta:
+        ordering = ["code"]
+        constraints = [fields.on_earth(), fields.in_order("window_start", "window_end")]
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.code})"
+
+    @property
+    def has_place(self) -> bool:
+        return self.lat is not None
+
+
+class Order(models.Model):
+    reference = fields.code("an order number")
+    customer = models.ForeignKey(Customer, models.PROTECT, related_name="orders")
+    date = models.DateField(db_index=True, help_text="The day of delivery.")
+    weight = fields.amount("In kg.", places=3)
+    volume = fields.amount("In m³.", places=3, default=0)
+    notes = models.TextField(blank=True)
+    window_start = fields.time_of_day("With either time set, the customer's window is not used.")
+    window_end = fields.time_of_day("The latest that this delivery starts.")
+    service_minutes = models.PositiveSmallIntegerField(
+        help_text="In minutes. Empty for the customer's usual time.", **OPTIONAL
+    )
+    needs = fields.features("What the vehicle must have besides the customer's, such as: chilled")
+    depot = models.ForeignKey(
+        Depot, models.PROTECT, help_text="Only if its goods are at one depot.", **OPTIONAL
+    )
+
+    class Meta:
+        ordering = ["-date", "reference"]
+        constraints = [
+            *fields.not_negative("weight", "volume"),
+            fields.in_order("window_start", "window_end"),
+        ]
+
+    def __str__(self) -> str:
+        return self.reference
+
+    @property
+    def window(self) -> tuple[datetime.time | None, datetime.time | None]:
+        own = (self.window_start, self.window_end)
+        return own if any(own) else (self.customer.window_start, self.customer.window_end)
+
+    @property
+    def service(self) -> int:
+        own = self.service_minutes
+        return self.customer.service_minutes if own is None else own

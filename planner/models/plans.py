@@ -1,0 +1,103 @@
+"""A day's result, with the problem that it answers and the state of its search."""
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from planner.models import fields
+from planner.models.fields import OPTIONAL
+
+
+class PlanQuerySet(models.QuerySet["Plan"]):
+    def light(self) -> "PlanQuerySet":
+        """Without the frozen inputs, which can be megabytes."""
+        return self.defer("problem", "fleet")
+
+
+class Plan(models.Model):
+    class Status(models.TextChoices):
+        QUEUED = "queued"
+        RUNNING = "running"
+        DRAFT = "draft"
+        PUBLISHED = "published"
+        SUPERSEDED = "superseded"
+        FAILED = "failed"
+        CANCELLED = "cancelled"
+
+    ACTIVE = (Status.QUEUED, Status.RUNNING)
+    WITH_ROUTES = (Status.DRAFT, Status.PUBLISHED, Status.SUPERSEDED)
+    ON_RECORD = (Status.PUBLISHED, Status.SUPERSEDED)
+
+    date = models.DateField(db_index=True)
+    status = models.CharField(max_length=12, choices=Status, default=Status.QUEUED, db_index=True)
+    method = models.CharField(max_length=20)
+    seconds = models.FloatField("time limit", help_text="In seconds.")
+    seed = models.PositiveIntegerField()
+    created_at = models.DateTimeField(auto_now_add=True)
+    created_by = models.CharField(max_length=150, blank=True)
+    published_at = models.DateTimeField(**OPTIONAL)
+    published_by = models.CharField(max_length=150, blank=True)
+
+    # Frozen when the plan is made, as are its stops.
+    problem = models.JSONField(help_text="The problem file that the solver was given.")
+    depots = models.JSONField(help_text="The name and place of each depot, by its id.")
+    fleet = models.JSONField(help_text="The names behind each of the problem's vehicles.")
+    currency = models.CharField(max_length=3)
+    distance_unit = models.CharField(max_length=2)
+    detour = models.DecimalField(max_digits=4, decimal_places=2)
+    speed = models.DecimalField(max_digits=4, decimal_places=1)
+
+    # The search. Only the worker that holds the claim writes to a running plan.
+    claim = models.UUIDField(**OPTIONAL)
+    worker = models.CharField(max_length=300, blank=True)
+    heartbeat = models.DateTimeField(**OPTIONAL)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    stop_requested = models.BooleanField(default=False)
+    is_compiling = models.BooleanField(default=False)
+    progress = models.FloatField(default=0, help_text="The share of the time limit that is used.")
+    history = models.JSONField(default=list, help_text="[seconds, cost] of the best plan so far.")
+    error = models.TextField(blank=True)
+
+    cost = fields.money(**OPTIONAL)
+    internal_cost = fields.money(verbose_name="own fleet's cost", **OPTIONAL)
+    contracted_cost = fields.money(verbose_name="contractors' cost", **OPTIONAL)
+    solve_seconds = models.FloatField("time taken", help_text="In seconds.", **OPTIONAL)
+
+    objects = PlanQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-date", "-id"]
+        permissions = [("publish_plan", "Can publish plan")]
+        constraints = [
+            models.UniqueConstraint(
+                name="one_published_plan_per_date", fields=["date"], condition=Q(status="published")
+            ),
+            fields.rule(
+                "finished_has_cost",
+                Q(cost__isnull=False) | ~Q(status__in=["draft", "published", "superseded"]),
+                "A finished plan has a cost.",
+            ),
+            fields.rule(
+                "costs_add_up",
+                Q(cost=models.F("internal_cost") + models.F("contracted_cost")),
+                "The cost is the own fleet's plus the contractors'.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Plan {self.pk} for {self.date}"
+
+    def get_absolute_url(self) -> str:
+        return f"{reverse('day', args=[self.date])}?plan={self.pk}"
+
+    @property
+    def is_active(self) -> bool:
+        return self.status in self.ACTIVE
+
+    @property
+    def has_routes(self) -> bool:
+        return self.status in self.WITH_ROUTES
+
+    @property
+    def best_cost(self) -> float | None:
+        return self.history[-1][1] if self.history else None

@@ -1,0 +1,150 @@
+"""A plan's routes, stops and deliveries.
+
+Each holds its own copy of what it shows. The links to master data are only for filtering, and
+go empty when that data is deleted. Times are minutes after midnight.
+"""
+
+from django.db import models
+from django.db.models import F, Q
+
+from planner.models import fields
+from planner.models.fields import OPTIONAL
+from planner.models.fleet import Contractor, InternalVehicle
+from planner.models.orders import Customer, Order
+from planner.models.plans import Plan
+
+
+class Load(models.Model):
+    weight = models.DecimalField(max_digits=20, decimal_places=3, help_text="In kg.")
+    volume = models.DecimalField(max_digits=20, decimal_places=3, help_text="In m³.")
+
+    class Meta:
+        abstract = True
+        constraints: list[models.BaseConstraint] = [*fields.not_negative("weight", "volume")]
+
+
+class Route(Load):
+    class Fleet(models.TextChoices):
+        INTERNAL = "internal", "own"
+        CONTRACTED = "contracted", "hired"
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="routes")
+    number = models.PositiveIntegerField()
+    fleet = models.CharField(max_length=10, choices=Fleet)
+    vehicle_key = models.CharField(max_length=150, help_text="Its id in the plan's problem.")
+    vehicle_code = models.CharField("vehicle", max_length=64)
+    driver = models.CharField(max_length=200, blank=True)
+    contractor_code = models.CharField(max_length=64, blank=True)
+    contractor_name = models.CharField(max_length=200, blank=True)
+    depot_code = models.CharField(max_length=64)
+    depot_name = models.CharField("depot", max_length=200)
+    internal_vehicle = models.ForeignKey(InternalVehicle, models.SET_NULL, **OPTIONAL)
+    contractor = models.ForeignKey(Contractor, models.SET_NULL, **OPTIONAL)
+    max_weight = fields.amount("In kg.", places=3)
+    max_volume = fields.amount("In m³.", places=3, **OPTIONAL)
+    rates = models.JSONField(help_text="The rate card that priced it.")
+
+    start = models.FloatField()
+    end = models.FloatField()
+    distance = models.FloatField(help_text="In the plan's unit. A hired route has no leg home.")
+    fixed_charge = fields.money()
+    distance_charge = fields.money()
+    hours_charge = fields.money()
+    stops_charge = fields.money()
+    top_up_charge = fields.money(verbose_name="top-up to the minimum")
+    cost = fields.money()
+
+    class Meta(Load.Meta):
+        ordering = ["plan_id", "number"]
+        constraints = [
+            *Load.Meta.constraints,
+            models.UniqueConstraint(name="route_number_once", fields=["plan", "number"]),
+            fields.rule(
+                "charges_add_up",
+                Q(
+                    cost=F("fixed_charge")
+                    + F("distance_charge")
+                    + F("hours_charge")
+                    + F("stops_charge")
+                    + F("top_up_charge")
+                ),
+                "The cost is the sum of its parts.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Route {self.number} of plan {self.plan_id}"
+
+    @property
+    def is_own(self) -> bool:
+        return self.fleet == self.Fleet.INTERNAL
+
+
+class Stop(Load):
+    """A visit to one customer. In a finished plan, one with no route is unassigned."""
+
+    class Cause(models.TextChoices):
+        IMPOSSIBLE = "impossible", "No vehicle can serve it"
+        FLEET_FULL = "fleet_full", "Fleet full"
+        NO_ROUTE_FOUND = "no_route_found", "No route found"
+        NO_LOCATION = "no_location", "Needs a location"
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="stops")
+    key = models.CharField(max_length=64, help_text="Its id in the plan's problem.")
+    customer = models.ForeignKey(Customer, models.SET_NULL, **OPTIONAL)
+    customer_code = models.CharField(max_length=64)
+    name = models.CharField(max_length=200)
+    address = models.CharField(max_length=300, blank=True)
+    phone = models.CharField(max_length=50, blank=True)
+    notes = models.TextField(blank=True)
+    lat = models.FloatField("latitude", **OPTIONAL)
+    lon = models.FloatField("longitude", **OPTIONAL)
+    window_start = models.TimeField(**OPTIONAL)
+    window_end = models.TimeField(**OPTIONAL)
+    service_minutes = models.PositiveSmallIntegerField()
+    needs = fields.features("")
+
+    route = models.ForeignKey(Route, models.CASCADE, related_name="stops", **OPTIONAL)
+    position = models.PositiveIntegerField(**OPTIONAL)
+    leg_distance = models.FloatField(help_text="From the place before.", **OPTIONAL)
+    arrival = models.FloatField(**OPTIONAL)
+    start = models.FloatField(**OPTIONAL)
+    departure = models.FloatField(**OPTIONAL)
+    cause = models.CharField(max_length=20, choices=Cause, blank=True)
+    reason = models.TextField(blank=True)
+
+    class Meta(Load.Meta):
+        ordering = ["route_id", "position", "id"]
+        constraints = [
+            *Load.Meta.constraints,
+            models.UniqueConstraint(name="stop_once_per_plan", fields=["plan", "key"]),
+            models.UniqueConstraint(
+                name="stop_position_once",
+                fields=["route", "position"],
+                deferrable=models.Deferrable.DEFERRED,
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Delivery(Load):
+    """An order as a plan has it."""
+
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="deliveries")
+    stop = models.ForeignKey(Stop, models.CASCADE, related_name="deliveries")
+    order = models.ForeignKey(Order, models.SET_NULL, **OPTIONAL)
+    reference = models.CharField(max_length=64)
+    notes = models.TextField(blank=True)
+
+    class Meta(Load.Meta):
+        ordering = ["reference"]
+        verbose_name_plural = "deliveries"
+        constraints = [
+            *Load.Meta.constraints,
+            models.UniqueConstraint(name="order_once_per_plan", fields=["plan", "reference"]),
+        ]
+
+    def __str__(self) -> str:
+        return self.reference

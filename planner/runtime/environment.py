@@ -1,0 +1,76 @@
+"""Reads the environment for the settings."""
+
+import os
+import secrets
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import dj_database_url
+import platformdirs
+
+from planner.runtime import SetupError
+from planner.runtime.postgres import DATABASE, PORT, USER, EmbeddedPostgres
+
+# Idle workers poll the queue, and would otherwise connect several times a second.
+CONNECTION = {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+
+
+def home() -> Path:
+    folder = os.environ.get("FLEETPLAN_HOME") or platformdirs.user_data_dir("fleetplan", False)
+    return Path(folder).expanduser().resolve()
+
+
+def secret_key(folder: Path) -> str:
+    path = folder / "secret_key"
+    try:
+        if not path.exists():
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            # Linked into place whole, so that two first starts agree on one key.
+            with tempfile.NamedTemporaryFile("w", dir=folder) as draft, suppress(FileExistsError):
+                print(secrets.token_urlsafe(50), file=draft, flush=True)
+                os.link(draft.name, path)
+        return path.read_text().strip()
+    except OSError as error:
+        raise SetupError(
+            f"the data folder {folder} cannot be used: {error.strerror}. "
+            "Set FLEETPLAN_HOME to a folder that you can write to."
+        ) from None
+
+
+def database(folder: Path) -> dict[str, Any]:
+    url = os.environ.get("DATABASE_URL")
+    if not url:
+        return {
+            "ENGINE": "planner.runtime.backend",
+            "NAME": DATABASE,
+            "USER": USER,
+            "HOST": str(EmbeddedPostgres(folder).socket_folder),
+            "PORT": PORT,
+            # Workers are forked, and on macOS libpq's GSS code does not survive that.
+            "OPTIONS": {"gssencmode": "disable"},
+            **CONNECTION,
+        }
+    expected = "DATABASE_URL must look like postgresql://user:password@host:5432/database"
+    if not url.startswith(("postgres://", "postgresql://")):
+        raise SetupError(f"{expected}. Fleetplan runs on PostgreSQL only.")
+    try:
+        settings: dict[str, Any] = {**dj_database_url.parse(url), **CONNECTION}
+    except ValueError:
+        raise SetupError(f"{expected}, with special characters percent-encoded.") from None
+    if not settings["NAME"]:
+        raise SetupError(f"{expected}. This one names no database.")
+    settings["OPTIONS"] = {"connect_timeout": 10, **settings.get("OPTIONS", {})}
+    return settings
+
+
+def extra_hosts() -> list[str]:
+    return os.environ.get("FLEETPLAN_ALLOWED_HOSTS", "").replace(",", " ").split()
+
+
+def workers() -> int:
+    count = os.environ.get("FLEETPLAN_WORKERS") or "2"
+    if not count.isdecimal() or int(count) < 1:
+        raise SetupError(f"FLEETPLAN_WORKERS must be a whole number from 1 up, not {count!r}.")
+    return int(count)

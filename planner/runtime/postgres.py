@@ -1,0 +1,121 @@
+"""The embedded PostgreSQL. The first process that needs it starts it, and the last stops it."""
+
+import atexit
+import fcntl
+import hashlib
+import os
+import shutil
+import stat
+import sys
+import threading
+from functools import cache
+from pathlib import Path
+from typing import IO
+
+from planner.runtime import SetupError, locks
+from planner.runtime.pg_programs import NEWEST_VERSION, Programs
+
+DATABASE, USER, PORT = "postgres", "fleetplan", 5432
+DATA = "--pgdata={folder}/data"
+PATIENCE = "--timeout=120"
+
+
+class EmbeddedPostgres:
+    def __init__(self, home: Path) -> None:
+        self._home = home
+        self._folder = home / "postgres"
+        # A socket's path must be short, so it cannot be in the data folder.
+        name = hashlib.sha256(os.fsencode(home)).hexdigest()[:12]
+        self._scratch = Path("/tmp") / f"fleetplan-{os.geteuid()}-{name}"
+        self.socket_folder = self._scratch / "socket"
+        self._membership: IO[bytes] | None = None
+        self._joining = threading.Lock()
+
+    @property
+    def version(self) -> str:
+        marker = self._folder / "data" / "PG_VERSION"
+        return marker.read_text().strip() if marker.exists() else NEWEST_VERSION
+
+    def join(self) -> None:
+        """Have the server run for as long as this process does."""
+        with self._joining:
+            if self._membership is None:
+                self._membership = locks.hold(self._home / "postgres.users", fcntl.LOCK_SH)
+                atexit.register(self.leave)
+                self.start()
+
+    def leave(self) -> None:
+        if self._membership is None:
+            return
+        with locks.hold(self._home / "postgres.lock"):
+            self._membership.close()
+            self._membership = None
+            try:
+                last_user = locks.hold(self._home / "postgres.users", fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                return
+            with last_user:
+                self._stop()
+
+    def start(self) -> None:
+        """Start the server unless it is running."""
+        with locks.hold(self._home / "postgres.lock"):
+            programs = self._prepare()
+            if not (self._folder / "data").exists():
+                self._create(programs)
+            if programs.run("pg_ctl", "status", DATA).returncode == 0:
+                if (self.socket_folder / f".s.PGSQL.{PORT}").exists():
+                    return
+                raise SetupError(
+                    f"PostgreSQL is running on {self._folder}, but its socket is not in "
+                    f"{self.socket_folder}. Run this as the user who started Fleetplan."
+                )
+            options = f"--options=-h '' -k {self.socket_folder} -p {PORT}"
+            result = programs.run("pg_ctl", "start", DATA, PATIENCE, options, "--log={folder}/log")
+            if result.returncode:
+                log = self._folder / "log"
+                said = log.read_text(errors="replace") if log.exists() else result.stderr
+                cause = " ".join(said.splitlines()[-3:])
+                raise SetupError(f"PostgreSQL did not start (its log is {log}): {cause}")
+
+    def _stop(self) -> None:
+        if (self._folder / "data" / "postmaster.pid").exists():
+            if self._prepare().run("pg_ctl", "stop", DATA, PATIENCE, "--mode=fast").returncode:
+                return
+        shutil.rmtree(self._scratch, ignore_errors=True)
+
+    def _prepare(self) -> Programs:
+        self._scratch.mkdir(mode=0o700, exist_ok=True)
+        found = self._scratch.lstat()
+        if found.st_uid != os.geteuid() or not stat.S_ISDIR(found.st_mode):
+            raise SetupError(f"{self._scratch} belongs to someone else. Have it removed.")
+        self._scratch.chmod(0o711)
+        programs = Programs(self.version, self._folder, self._scratch)
+        programs.hand_over(self._folder)
+        # The socket asks for no password: this folder's mode is what guards it.
+        programs.hand_over(self.socket_folder)
+        return programs
+
+    def _create(self, programs: Programs) -> None:
+        """Under another name first, so that an interrupted creation is never taken for data."""
+        shutil.rmtree(self._folder / "draft", ignore_errors=True)
+        result = programs.run(
+            "initdb",
+            "--pgdata={folder}/draft",
+            f"--username={USER}",
+            "--auth=trust",
+            "--encoding=UTF8",
+            # Built in, so that case folding knows accents whatever locales the machine has.
+            "--locale=C",
+            "--locale-provider=builtin",
+            "--builtin-locale=C.UTF-8",
+        )
+        if result.returncode:
+            sys.stderr.write(result.stderr)
+            raise SetupError(f"the database could not be created in {self._folder}.")
+        (self._folder / "draft").rename(self._folder / "data")
+
+
+@cache
+def server(home: Path) -> EmbeddedPostgres:
+    return EmbeddedPostgres(home)

@@ -1,0 +1,44 @@
+"""The web server, on a thread of the supervisor's process."""
+
+import socket
+import threading
+
+import waitress
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+
+from planner.runtime import SetupError, environment
+
+EVERY_ADDRESS = ("0.0.0.0", "::")
+LARGEST_REQUEST = 25 * 2**20
+THREADS = 8
+
+
+class WebServer:
+    """Takes its port at once, so that a busy one is found before any other work is done."""
+
+    def __init__(self, host: str, port: int) -> None:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        try:
+            self._socket = socket.create_server((host, port), family=family)
+        except (OSError, OverflowError) as error:
+            raise SetupError(
+                f"cannot listen on {host} port {port}: {error}. Choose another --host or --port."
+            ) from None
+        name = f"[{host}]" if ":" in host else host
+        if host not in EVERY_ADDRESS:
+            settings.ALLOWED_HOSTS.append(name)
+        elif not environment.extra_hosts():
+            settings.ALLOWED_HOSTS.append("*")
+        shown = "localhost" if host in EVERY_ADDRESS else name
+        self.address = f"http://{shown}:{self._socket.getsockname()[1]}/"
+
+    def start(self) -> None:
+        server = waitress.create_server(
+            get_wsgi_application(),
+            sockets=[self._socket],
+            threads=THREADS,
+            max_request_body_size=LARGEST_REQUEST,
+            ident="Fleetplan",
+        )
+        threading.Thread(target=server.run, name="web", daemon=True).start()

@@ -1,0 +1,78 @@
+"""Which of a day's orders ride together as one stop."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+from planner.models import Order
+from planner.models.fleet import Vehicle
+
+
+def feature_names(names: Iterable[str]) -> frozenset[str]:
+    """`Tail  Lift` and `tail lift` are one feature."""
+    return frozenset(" ".join(name.lower().split()) for name in names if name.strip())
+
+
+@dataclass(frozen=True)
+class Group:
+    orders: tuple[Order, ...]
+
+    @property
+    def key(self) -> str:
+        return min(order.reference for order in self.orders)
+
+    @property
+    def weight(self) -> Decimal:
+        return sum((order.weight for order in self.orders), Decimal(0))
+
+    @property
+    def volume(self) -> Decimal:
+        return sum((order.volume for order in self.orders), Decimal(0))
+
+    @property
+    def service(self) -> int:
+        return max(order.service for order in self.orders)
+
+    @property
+    def needs(self) -> frozenset[str]:
+        own = (need for order in self.orders for need in order.needs)
+        return feature_names([*self.orders[0].customer.needs, *own])
+
+    @property
+    def depot_ids(self) -> set[int]:
+        return {order.depot_id for order in self.orders if order.depot_id is not None}
+
+
+def group_orders(orders: Iterable[Order], vehicles: Sequence[Vehicle]) -> list[Group]:
+    """One customer's orders with one window share a stop, as far as some vehicle can carry it."""
+    alike: defaultdict[object, list[Order]] = defaultdict(list)
+    for order in orders:
+        alike[order.customer_id, order.window].append(order)
+    groups = [group for same in alike.values() for group in _pack(same, vehicles)]
+    return sorted(groups, key=lambda group: group.key)
+
+
+def _pack(orders: list[Order], vehicles: Sequence[Vehicle]) -> list[Group]:
+    """First fit, heaviest first."""
+    groups: list[Group] = []
+    for order in sorted(orders, key=lambda order: (-order.weight, order.reference)):
+        for index, group in enumerate(groups):
+            larger = Group((*group.orders, order))
+            if _is_carried(larger, vehicles):
+                groups[index] = larger
+                break
+        else:
+            groups.append(Group((order,)))
+    return groups
+
+
+def _is_carried(group: Group, vehicles: Sequence[Vehicle]) -> bool:
+    weight, volume, needs, depots = group.weight, group.volume, group.needs, group.depot_ids
+    return len(depots) <= 1 and any(
+        weight <= vehicle.max_weight
+        and (vehicle.max_volume is None or volume <= vehicle.max_volume)
+        and (vehicle.depot_id is None or depots <= {vehicle.depot_id})
+        and needs <= feature_names(vehicle.features)
+        for vehicle in vehicles
+    )

@@ -1,0 +1,36 @@
+import datetime
+
+from django.contrib import admin
+from django.contrib.auth.views import LoginView, LogoutView
+from django.urls import include, path, register_converter
+
+from planner.views import day, plans
+
+
+class DateConverter:
+    regex = r"\d{4}-\d{2}-\d{2}"
+
+    def to_python(self, value: str) -> datetime.date:
+        date = datetime.date.fromisoformat(value)
+        if not datetime.date.min < date < datetime.date.max:
+            raise ValueError("A day's page links to the days before and after it.")
+        return date
+
+    def to_url(self, value: datetime.date | str) -> str:
+        return str(value)
+
+
+register_converter(DateConverter, "date")
+
+urlpatterns = [
+    path("", day.home, name="home"),
+    path("days/<date:date>/", day.day, name="day"),
+    path("days/<date:date>/plan/", plans.start, name="plan-start"),
+    path("plans/<int:plan_id>/progress/", plans.progress, name="plan-progress"),
+    path("plans/<int:plan_id>/stop/", plans.stop, name="plan-stop"),
+    path("plans/<int:plan_id>/publish/", plans.publish, name="plan-publish"),
+    path("login/", LoginView.as_view(redirect_authenticated_user=True), name="login"),
+    path("logout/", LogoutView.as_view(), name="logout"),
+    path("admin/", admin.site.urls),
+    path("api/v1/", include("planner.api.urls")),
+]

@@ -1,0 +1,1 @@
+"""The pages: parse, permit, call a service, render."""

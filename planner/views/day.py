@@ -1,0 +1,91 @@
+"""The day page."""
+
+import datetime
+from typing import Any
+
+from django.db.models import Count, Q, Sum
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+
+from planner.models import Company, Depot, InternalVehicle, Order, Plan
+from planner.services.day import available_vehicles
+from planner.views import maps
+from planner.views.board import Board
+from planner.views.chart import cost_chart
+
+ONE_DAY = datetime.timedelta(days=1)
+TIME_LIMITS = (5, 10, 30, 60, 300)
+
+
+@require_safe
+def home(request: HttpRequest) -> HttpResponse:
+    """Today's page, or that of the date picked."""
+    try:
+        date = datetime.date.fromisoformat(request.GET.get("date", ""))
+    except ValueError:
+        date = Company.load().today()
+    return redirect(reverse("day", args=[date]))
+
+
+@require_safe
+def day(request: HttpRequest, date: datetime.date) -> HttpResponse:
+    company = Company.load()
+    plans = list(Plan.objects.light().filter(date=date))
+    plan = _chosen(plans, request.GET.get("plan"))
+    context: dict[str, Any] = {
+        "company": company,
+        "date": date,
+        "days_ahead": (date - company.today()).days,
+        "day_before": date - ONE_DAY,
+        "day_after": date + ONE_DAY,
+        "plans": plans,
+        "plan": plan,
+        "published": next((each for each in plans if each.status == Plan.Status.PUBLISHED), None),
+        "time_limits": [
+            (seconds, f"{seconds} s" if seconds < 120 or seconds % 60 else f"{seconds // 60} min")
+            for seconds in sorted({*TIME_LIMITS, company.plan_seconds})
+        ],
+        "travel": plan or company,
+        **_inputs(date, company),
+    }
+    if plan and plan.has_routes:
+        context["board"] = Board(plan)
+        context["map"] = maps.plan_map(company, context["board"])
+    else:
+        context["map"] = maps.orders_map(company, date)
+    if plan and plan.is_active:
+        context["chart"] = cost_chart(plan)
+    return render(request, "planner/day.html", context)
+
+
+def _chosen(plans: list[Plan], wanted: str | None) -> Plan | None:
+    """The plan asked for, else one under way, the published one, or the latest."""
+    if wanted is not None:
+        for plan in plans:
+            if str(plan.pk) == wanted:
+                return plan
+        raise Http404
+    for statuses in (Plan.ACTIVE, [Plan.Status.PUBLISHED], Plan.WITH_ROUTES, [Plan.Status.FAILED]):
+        for plan in plans:
+            if plan.status in statuses:
+                return plan
+    return None
+
+
+def _inputs(date: datetime.date, company: Company) -> dict[str, Any]:
+    vehicles = list(available_vehicles(date, company).values())
+    own = [vehicle for vehicle in vehicles if isinstance(vehicle, InternalVehicle)]
+    return {
+        "orders": Order.objects.filter(date=date).aggregate(
+            count=Count("pk"),
+            customers=Count("customer", distinct=True),
+            unlocated=Count("pk", filter=Q(customer__lat=None)),
+            weight=Sum("weight", default=0),
+        ),
+        "depot_count": Depot.objects.count(),
+        "own_count": len(own),
+        "own_capacity": sum(vehicle.max_weight for vehicle in own),
+        "offer_count": len(vehicles) - len(own),
+    }
