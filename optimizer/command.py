@@ -39,7 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--rounding",
         choices=ROUNDING,
         default="file",
-        help="round each leg to the nearest whole number, or not (default: as the file's kind does)",
+        help="round each leg to a whole number, or not (default: as the file's kind does)",
     )
     parser.add_argument("--output", type=Path, metavar="PLAN.json", help="write the plan here")
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimizer.hga.columns import Columns
 from optimizer.hga.genome import Genome, Prices, Tour
 from optimizer.hga.kernels import records
 from optimizer.hga.kernels.anneal import anneal
@@ -12,7 +13,7 @@ from optimizer.hga.kernels.records import INDEX, NONE, Array, Layout, Record, St
 from optimizer.hga.kernels.transfer import load, unload
 from optimizer.hga.parameters import StepParameters
 
-
+CROP_COLUMNS, CROP_VISITS = 2**14, 2**18
 # At these prices no broken rule is worth it, even to serve another order.
 FORBIDDING = Prices(1e60, 1e60, 1e60)
 
@@ -24,12 +25,30 @@ class Allowance(NamedTuple):
     internal_routes: int
 
 
+class Sieve(NamedTuple):
+    """Which routes to collect: those that cost less than the bar above their worth."""
+
+    order_worth: Array
+    vehicle_worth: Array
+    bar: float
+    takes_rejected: bool  # from steps that are undone, too
+
+
 class Annealer:
     def __init__(self, tables: Tables, parameters: StepParameters) -> None:
         orders = len(tables.orders)
         self._tables = tables
         self._orders: Array = np.zeros(0, INDEX)
         self._tours, self._visits = np.zeros(orders, records.TOUR), np.zeros(orders, INDEX)
+        self._harvest = records.Harvest(
+            sieve=_record(records.SIEVE, bar=-np.inf),
+            forbidding_prices=_record(records.PRICES, **FORBIDDING._asdict()),
+            order_worth=np.zeros(orders),
+            vehicle_worth=np.zeros(len(tables.vehicles)),
+            columns=np.zeros(CROP_COLUMNS, records.COLUMN),
+            visits=np.zeros(CROP_VISITS, records.LINK),
+            slots=np.zeros(2 * CROP_COLUMNS, np.int32),
+        )
         working = _empty_layout(orders)
         self.state = State(
             run=_record(records.RUN, slots=orders),
@@ -39,6 +58,7 @@ class Annealer:
             totals=_record(records.TOTALS),
             best_totals=_record(records.TOTALS),
             stops=working.stops,
+            timings=working.timings,
             routes=working.routes,
             kept=_empty_layout(orders),
             best=_empty_layout(orders),
@@ -72,7 +92,7 @@ class Annealer:
         run["random"] = seed
         self._orders = genome.orders
         self.focus(self._orders)
-        heads = [(tour.vehicle, tour.depot, len(tour.orders)) for tour in genome.tours]
+        heads = [(tour.vehicle, tour.depot, len(tour.orders), 0) for tour in genome.tours]
         tours = np.array(heads, records.TOUR)
         load(tables, self.state, tours, genome.visits, genome.absent.astype(INDEX), place_absent)
 
@@ -81,8 +101,24 @@ class Annealer:
         self.state.seeds[: len(orders)] = orders
         self.state.run["seeds"] = len(orders)
 
-    def anneal(self, steps: int, temperature: float, tolerated_share: float) -> None:
-        anneal(self._tables, self.state, steps, float(temperature), float(tolerated_share))
+    def anneal(self, steps: int, temperature: float, price_speed: float) -> None:
+        anneal(
+            self._tables, self.state, self._harvest, steps, float(temperature), float(price_speed)
+        )
+
+    def sow(self, sieve: Sieve) -> None:
+        """Collect routes from now on."""
+        harvest = self._harvest
+        harvest.order_worth[:], harvest.vehicle_worth[:] = sieve.order_worth, sieve.vehicle_worth
+        harvest.sieve["bar"], harvest.sieve["takes_rejected"] = sieve.bar, sieve.takes_rejected
+
+    def reap(self) -> Columns:
+        """Stop collecting, and give what there is."""
+        harvest, sieve = self._harvest, self._harvest.sieve
+        heads, visits = harvest.columns[: sieve["columns"]], harvest.visits[: sieve["visits"]]
+        sieve["bar"], sieve["columns"], sieve["visits"] = -np.inf, 0, 0
+        harvest.slots[:] = 0
+        return Columns(heads.copy(), visits.copy())
 
     def current(self) -> Genome:
         """Where the annealing stands. It may break rules."""
@@ -103,8 +139,8 @@ class Annealer:
         slots = int(self.state.run["slots"])
         tour_count, visit_count = unload(layout, slots, self._tours, self._visits)
         visits, tours, start = self._visits[:visit_count].copy(), [], 0
-        for vehicle, depot, size in self._tours[:tour_count].tolist():
-            tours.append(Tour(vehicle, depot, visits[start : start + size]))
+        for vehicle, depot, size, charge in self._tours[:tour_count].tolist():
+            tours.append(Tour(vehicle, depot, visits[start : start + size], charge))
             start += size
         absent = np.setdiff1d(self._orders, visits) if totals["absent"] else visits[:0]
         routes = layout.routes[:slots]
@@ -120,6 +156,10 @@ def _record(dtype: np.dtype[np.void], **values: float) -> Record:
 
 
 def _empty_layout(orders: int) -> Layout:
-    layout = Layout(np.zeros(2 * orders, records.STOP), np.zeros(orders, records.ROUTE))
+    layout = Layout(
+        np.zeros(2 * orders, records.STOP),
+        np.zeros(2 * orders, records.TIMING),
+        np.zeros(orders, records.ROUTE),
+    )
     layout.routes["vehicle"] = NONE
     return layout

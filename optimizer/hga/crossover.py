@@ -40,6 +40,16 @@ def cross(tables: Tables, host: Genome, donor: Genome, random: np.random.Generat
     return Child(Genome((*given, *kept), absent), around)
 
 
+def mutate(tables: Tables, host: Genome, random: np.random.Generator) -> Child:
+    """Dissolve the routes of a region, so that it is built anew with any vehicles."""
+    size = random.uniform(0.1, 0.6) * min(len(host.orders) / 2, LARGEST_REGION)
+    dropped = _nearest_tours(tables, host, random.choice(host.orders), size)
+    loose = joined([host.absent, *(tour.orders for tour in dropped)])
+    kept = tuple(tour for tour in host.tours if tour.orders[0] not in loose)
+    around = np.intersect1d(tables.neighbours[loose, :SEAM_NEIGHBOURS], host.orders)
+    return Child(Genome(kept, random.permutation(loose)), around)
+
+
 def _nearest_tours(tables: Tables, genome: Genome, centre: int, size: float) -> list[Tour]:
     """The tours that pass nearest an order, until they hold `size` orders."""
     reach = tables.distances[centre]

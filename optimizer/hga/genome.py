@@ -15,6 +15,7 @@ class Tour(NamedTuple):
     vehicle: int
     depot: int
     orders: Array
+    charge: float = np.inf
 
 
 class Prices(NamedTuple):
@@ -46,7 +47,7 @@ class Genome:
         return joined([self.visits, self.absent])
 
     def links(self, orders: int) -> Array:
-        """For each order, a number that stands for the places on both sides of it, either way round."""
+        """For each order, a number for the places on its two sides, either way round."""
         if "_links" not in self.__dict__:
             sizes = np.array([len(tour.orders) for tour in self.tours], INDEX)
             homes = np.array([orders + tour.depot for tour in self.tours], INDEX)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimizer.checks import Matrix
-from optimizer.hga.kernels.records import INDEX, Array
+from optimizer.hga.kernels.records import LINK, Array
 from optimizer.problem import Problem
 from optimizer.travel import Travel
 
@@ -112,7 +112,7 @@ def _is_symmetric(legs: Matrix) -> bool:
 
 def _neighbours(distances: Matrix, orders: int, is_symmetric: bool) -> Array:
     count = min(NEIGHBOURS, orders)
-    result = np.empty((orders, count), INDEX)
+    result = np.empty((orders, count), LINK)
     for rows in _blocks(orders, orders):
         apart = distances[rows, :orders].copy()
         if not is_symmetric:

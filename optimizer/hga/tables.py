@@ -46,10 +46,15 @@ def build_tables(
         order_table["least_delay"] += (
             least_detours(geometry.times, geometry.neighbours) * geometry.pace
         )
+    keys = np.random.default_rng(0).integers(
+        2**64, size=len(orders) + len(kinds), dtype=records.KEY
+    )
+    order_table["key"], vehicles["key"] = np.split(keys, [len(orders)])
     depots = np.zeros(len(problem.depots), records.DEPOT)
     depots["opens"], depots["closes"] = _windows([depot.window for depot in problem.depots])
     depots["place"] = len(orders) + np.arange(len(depots))
 
+    has_roaming_loops = len(depots) > 1 and any(vehicles["is_closed"] & (vehicles["depot"] == NONE))
     tables = Tables(
         facts=_facts(problem, geometry, order_table, vehicles),
         orders=order_table,
@@ -60,6 +65,7 @@ def build_tables(
         neighbours=geometry.neighbours,
         allowed=_allowed(orders, [kind[0] for kind in kinds], order_table, vehicles),
         openings=np.zeros((len(orders), len(kinds)), records.OPENING),
+        loop_depots=np.zeros((len(orders) * has_roaming_loops,) * 2, np.uint16),
     )
     fill_openings(tables)
     ranks = np.argsort(tables.openings["charge"], axis=1, kind="stable")

@@ -10,13 +10,14 @@ from optimizer.control import Control, Progress
 from optimizer.hga.annealer import Annealer
 from optimizer.hga.model import Model
 from optimizer.hga.parameters import Parameters
+from optimizer.hga.route_pool import RoutePool
 from optimizer.hga.seeding import sketch
 from optimizer.problem import Depot, Order, Problem, Vehicle
 
 _is_warm = threading.Event()
 
 
-class _Announcer(event.Listener):
+class _Announcer(event.Listener):  # type: ignore[misc]
     """Reports as each kernel starts to compile. Loading from the cache raises no such event."""
 
     def __init__(self, control: Control) -> None:
@@ -44,7 +45,8 @@ def warm_up(control: Control) -> None:
         annealer = Annealer(model.tables, parameters.step)
         first = sketch(model, parameters.weights, np.random.default_rng(0))
         annealer.start(first, seed=0, place_absent=False)
-        annealer.anneal(steps=0, temperature=0, tolerated_share=0)
-        annealer.current()
+        annealer.anneal(steps=0, temperature=0, price_speed=0)
+        genome = annealer.current()
+        RoutePool(model.tables).core([genome], size=1)
     _is_warm.set()
     control.discount(time.perf_counter() - started)

@@ -130,7 +130,7 @@ class ContractorAdmin(RecordAdmin):
     inlines = [OfferInline]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
-        return super().get_queryset(request).annotate(offers=Count("vehicles")).order_by("code")
+        return Contractor.objects.annotate(offers=Count("vehicles")).order_by("code")
 
     @admin.display(ordering="offers")
     def rate_cards(self, contractor: Any) -> int:

@@ -30,15 +30,15 @@ class StopColumns:
 
 class RouteInline(RouteColumns, ReadOnly, admin.TabularInline):
     model = Route
-    fields = readonly_fields = [
-        *("vehicle_code", "contractor_name", "depot_name", "times", "length", "weight", "cost")
-    ]
+    fields = readonly_fields = (
+        *("vehicle_code", "contractor_name", "depot_name", "times", "length", "weight", "cost"),
+    )
     show_change_link = True
 
 
 class StopInline(StopColumns, ReadOnly, admin.TabularInline):
     model = Stop
-    fields = readonly_fields = ["position", "address", "window", "served", "weight", "volume"]
+    fields = readonly_fields = ("position", "address", "window", "served", "weight", "volume")
     show_change_link = True
 
 
@@ -108,10 +108,10 @@ class StopAdmin(StopColumns, ReadOnly, RecordAdmin):
     search_fields = ["name", "customer_code", "address", "deliveries__reference"]
     ordering = ["-plan_id", "route_id", "position"]
     inlines = [DeliveryInline]
-    fields = readonly_fields = [
+    fields = readonly_fields = (
         *("plan", "route", "position", "name", "customer_code", "address", "phone", "notes"),
         *("window", "served", "weight", "volume", "needs", "reason"),
-    ]
+    )
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         return Stop.objects.select_related("plan", "route").defer("plan__problem", "plan__fleet")

@@ -25,12 +25,17 @@ class StrictSerializer(serializers.Serializer):
         return [f"Unknown field. The nearest is “{nearest}”."]
 
 
+class CodeField(serializers.SlugRelatedField):
+    def to_internal_value(self, data: Any) -> Any:
+        return super().to_internal_value(serializers.CharField().run_validation(data))
+
+
 class RecordSerializer(StrictSerializer, serializers.ModelSerializer):
     """Applies the model's own rules, as the admin does. Related records go by their codes."""
 
     def build_relational_field(self, field_name: str, relation_info: Any) -> Any:
         _, options = super().build_relational_field(field_name, relation_info)
-        return serializers.SlugRelatedField, {**options, "slug_field": "code"}
+        return CodeField, {**options, "slug_field": "code"}
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         model: type[Model] = self.Meta.model

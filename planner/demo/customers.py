@@ -69,7 +69,8 @@ TRADES = {
 
 
 def create() -> None:
-    draw, customers = random.Random(0), []
+    draw = random.Random(0)
+    customers: list[Customer] = []
     for town, lat, lon, count in TOWNS:
         spread = 0.0035 * count**0.5
         for trade, name in draw.sample([(each, name) for each in TRADES for name in NAMES], count):

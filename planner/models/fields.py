@@ -1,5 +1,6 @@
 """Fields and constraints that several records share."""
 
+from datetime import time
 from decimal import Decimal
 from typing import Any
 
@@ -42,8 +43,8 @@ def degrees(name: str, bound: int, example: str, **options: Any) -> models.Float
     )
 
 
-def time_of_day(help_text: str, **options: Any) -> models.TimeField:
-    return models.TimeField(help_text=help_text, **OPTIONAL, **options)
+def time_of_day(help_text: str) -> "models.TimeField[time | str | None, time | None]":
+    return models.TimeField(help_text=help_text, null=True, blank=True)
 
 
 def features(help_text: str) -> ArrayField:

@@ -20,7 +20,7 @@ class Load(models.Model):
 
     class Meta:
         abstract = True
-        constraints: list[models.BaseConstraint] = [*fields.not_negative("weight", "volume")]
+        constraints = [*fields.not_negative("weight", "volume")]
 
 
 class Route(Load):

@@ -79,10 +79,11 @@ class EmbeddedPostgres:
                 raise SetupError(f"PostgreSQL did not start (its log is {log}): {cause}")
 
     def _stop(self) -> None:
-        if (self._folder / "data" / "postmaster.pid").exists():
-            if self._prepare().run("pg_ctl", "stop", DATA, PATIENCE, "--mode=fast").returncode:
-                return
-        shutil.rmtree(self._scratch, ignore_errors=True)
+        pid_file = self._folder / "data" / "postmaster.pid"
+        if pid_file.exists():
+            self._prepare().run("pg_ctl", "stop", DATA, PATIENCE, "--mode=fast")
+        if not pid_file.exists():
+            shutil.rmtree(self._scratch, ignore_errors=True)
 
     def _prepare(self) -> Programs:
         self._scratch.mkdir(mode=0o700, exist_ok=True)

@@ -8,8 +8,8 @@ from planner.models import Plan, Route, Stop
 
 # Dark enough for white numbers, and apart from each other and from the red of the unassigned.
 COLOURS = (
-    *("#1d63c9", "#0b8043", "#8e35b5", "#b85c00", "#00838f", "#b5257a"),
-    *("#5d6b00", "#4a46b8", "#7a4b2b", "#37596b", "#0a6e5c", "#8a6d00"),
+    *("#1d63c9", "#0b8043", "#8e35b5", "#c75b00", "#008697", "#c2257e"),
+    *("#6f7a00", "#2e2a8f", "#7a4b2b", "#4d5f6b", "#7557e0", "#9c7200"),
 )
 
 
@@ -24,7 +24,11 @@ class RouteView:
 
     @property
     def title(self) -> str:
-        return f"{self.route.contractor_name} {self.route.vehicle_code}".strip()
+        return self.route.contractor_name or self.route.vehicle_code
+
+    @property
+    def subtitle(self) -> str:
+        return self.route.driver if self.route.is_own else self.route.vehicle_code
 
     @property
     def minutes(self) -> float:

@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from optimizer.hga.kernels import costs
 from optimizer.hga.kernels.chance import below, uniform
+from optimizer.hga.kernels.depots import best_depot
 from optimizer.hga.kernels.jit import inline, kernel
 from optimizer.hga.kernels.records import NONE, Record, State, Tables
 from optimizer.hga.kernels.routes import (
@@ -29,6 +28,7 @@ class Fit(NamedTuple):
     vehicle: int
     depot: int
     direction: int
+    distance: float
 
 
 @kernel
@@ -36,7 +36,7 @@ def refit(tables: Tables, state: State, route: int) -> None:
     record = state.routes[route]
     bar = costs.route_value(tables.facts, state.prices, record) * GAIN
     book(tables, state, record.vehicle, -1)
-    fit = best_fit(tables, state, route, NONE, bar)
+    fit = best_fit(tables, state, state.prices, route, NONE, bar)
     book(tables, state, record.vehicle, 1)
     apply_fit(tables, state, route, fit)
 
@@ -52,11 +52,13 @@ def trade_vehicles(tables: Tables, state: State, route: int) -> None:
         return
     taker_value = costs.route_value(facts, state.prices, state.routes[taker])
     giver_value = costs.route_value(facts, state.prices, state.routes[giver])
-    taken = best_fit(tables, state, taker, wanted, taker_value)
+    taken = best_fit(tables, state, state.prices, taker, wanted, taker_value)
     if taken.vehicle == NONE:
         return
     book(tables, state, spare, -1)
-    left = best_fit(tables, state, giver, NONE, (taker_value + giver_value) * GAIN - taken.value)
+    left = best_fit(
+        tables, state, state.prices, giver, NONE, (taker_value + giver_value) * GAIN - taken.value
+    )
     book(tables, state, spare, 1)
     if left.vehicle != NONE:
         apply_fit(tables, state, taker, taken)
@@ -84,20 +86,22 @@ def may_carry(tables: Tables, state: State, route: int, vehicle: int) -> bool:
 
 
 @kernel
-def best_fit(tables: Tables, state: State, number: int, only: int, bar: float) -> Fit:
+def best_fit(
+    tables: Tables, state: State, prices: Record, number: int, only: int, bar: float
+) -> Fit:
     """The best fit under `bar`, with the vehicle `only`, or with any free one if that is NONE."""
     route = state.routes[number]
     if not route.is_measured:
         _measure(tables, state, number)
-    best = Fit(bar, NONE, NONE, FORWARD)
+    best = Fit(bar, NONE, NONE, FORWARD, 0.0)
     for index in range(len(tables.vehicles)) if only == NONE else range(only, only + 1):
         if only == NONE and not is_free(tables, state, index):
             continue
         overload = costs.overload(tables.facts, tables.vehicles[index], route.load)
-        if state.prices.overload * overload >= best.value:
+        if prices.overload * overload >= best.value:
             continue
         for direction in range(2):
-            fit = _fit(tables, state, number, index, direction, overload, best.value)
+            fit = _fit(tables, state, prices, number, index, direction, overload, best.value)
             if fit.value < best.value and may_carry(tables, state, number, index):
                 best = fit
     return best
@@ -107,17 +111,17 @@ def best_fit(tables: Tables, state: State, number: int, only: int, bar: float) -
 def _fit(
     tables: Tables,
     state: State,
+    prices: Record,
     number: int,
     index: int,
     direction: int,
     overload: float,
     bar: float,
 ) -> Fit:
-    facts, prices = tables.facts, state.prices
-    route, vehicle = state.routes[number], tables.vehicles[index]
+    facts, route, vehicle = tables.facts, state.routes[number], tables.vehicles[index]
     home = state.stops[home_stop(state, number)]
     first, last = (home.next, home.previous) if direction == FORWARD else (home.previous, home.next)
-    depot = _depot_for(tables, route, vehicle, first, direction)
+    depot = best_depot(tables, vehicle, route.tied_depot, first, last)
     base = tables.depots[depot]
     distance = route.inner_distance[direction]
     distance += costs.outer_distance(tables, vehicle, base, first, last)
@@ -130,16 +134,7 @@ def _fit(
         value = prices.overload * overload + costs.drive_value(
             facts, prices, vehicle, distance, trip.duration, trip.warp, route.size
         )
-    return Fit(value, index, depot, direction)
-
-
-@inline
-def _depot_for(tables: Tables, route: Record, vehicle: Record, first: int, direction: int) -> int:
-    if vehicle.depot != NONE:
-        return vehicle.depot
-    if route.tied_depot != NONE:
-        return route.tied_depot
-    return route.loop_depot[direction] if vehicle.is_closed else tables.orders[first].nearest_depot
+    return Fit(value, index, depot, direction, distance)
 
 
 @inline
@@ -148,14 +143,12 @@ def _measure(tables: Tables, state: State, number: int) -> None:
     first, last = stops[home].next, stops[home].previous
     forward = backward = visit(tables.orders[first])
     there = back = 0.0
-    route.tied_depot = tables.orders[first].tied_depot
     order = first
     while order != last:
         previous, order = order, stops[order].next
         there += stops[previous].leg
         if not tables.facts.is_symmetric:
             back += tables.distances[order, previous]
-        route.tied_depot = max(route.tied_depot, tables.orders[order].tied_depot)
         if tables.facts.has_clock:
             stop = visit(tables.orders[order])
             forward = join(forward, costs.minutes(tables, previous, order), stop)
@@ -164,17 +157,4 @@ def _measure(tables: Tables, state: State, number: int) -> None:
     route.inner_distance[REVERSED] = there if tables.facts.is_symmetric else back
     store(route.inner_forward, forward)
     store(route.inner_reversed, backward)
-    route.loop_depot[FORWARD] = _loop_depot(tables, first, last)
-    route.loop_depot[REVERSED] = _loop_depot(tables, last, first)
     route.is_measured = True
-
-
-@inline
-def _loop_depot(tables: Tables, first: int, last: int) -> int:
-    least, best = np.inf, 0
-    for index in range(len(tables.depots)):
-        place = tables.depots[index].place
-        distance = tables.distances[place, first] + tables.distances[last, place]
-        if distance < least:
-            least, best = distance, index
-    return best

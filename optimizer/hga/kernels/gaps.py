@@ -6,10 +6,14 @@ import numpy as np
 
 from optimizer.hga.kernels import costs
 from optimizer.hga.kernels.chance import uniform
+from optimizer.hga.kernels.depots import best_depot
 from optimizer.hga.kernels.jit import inline
 from optimizer.hga.kernels.records import NONE, Record, State, Tables
 from optimizer.hga.kernels.routes import home_stop
-from optimizer.hga.kernels.segments import join, recall, visit
+from optimizer.hga.kernels.segments import departure, finish, join, recall, visit
+
+# Minutes of waiting that are cheaper to ignore than to allow for.
+SHORT_WAIT = 3.0
 
 
 class Host(NamedTuple):
@@ -41,15 +45,15 @@ def shortest_gap(
 ) -> tuple[float, int]:
     """Without a clock, the least detour is the cheapest. Gives the drive value and the gap."""
     least, best = np.inf, NONE
-    home = here = home_stop(state, number)
+    home = home_stop(state, number)
+    stop, here = state.stops[home], home
     while True:
-        stop = state.stops[here]
         detour = _detour(tables, stop, order)
         if detour < least:
             least, best = detour, here
-        here = stop.next
-        if here == home:
+        if stop.next == home:
             break
+        stop, here = state.stops[stop.next], stop.next
     if uniform(state.run) < blink_rate:
         least, best = _shortest_other_gap(tables, state, order, number, best)
     vehicle, size = tables.vehicles[host.vehicle], state.routes[number].size + 1
@@ -62,35 +66,57 @@ def timely_gap(
     tables: Tables, state: State, order: int, number: int, host: Host, blink_rate: float, bar: float
 ) -> tuple[float, int]:
     """The gap with the least drive value under `bar`, with that value."""
-    facts, prices = tables.facts, state.prices
-    route, cargo, vehicle = (
-        state.routes[number],
-        tables.orders[order],
-        tables.vehicles[host.vehicle],
-    )
-    # The charge is convex in the detour, so a line under it rules most gaps out unpriced.
-    busy = route.busy + host.extra_minutes + cargo.service
-    base = costs.charge(vehicle, host.distance, busy if facts.pace_floor else 0.0, route.size + 1)
-    slope = _slope(facts, vehicle, host.distance, base)
-    if host.distance > facts.no_road / 2:
-        base = slope = 0.0
+    facts, prices, cargo = tables.facts, state.prices, tables.orders[order]
+    size, vehicle = state.routes[number].size + 1, tables.vehicles[host.vehicle]
+    base, slope = _value_line(tables, state, cargo, state.routes[number], host)
     best = NONE
-    home = here = home_stop(state, number)
+    home = home_stop(state, number)
+    stop, here = state.stops[home], home
     while True:
-        stop = state.stops[here]
         detour = _detour(tables, stop, order)
         if base + slope * min(detour, 2 * facts.longest_leg) < bar:
-            there = join(recall(stop.head), _inbound(tables, stop.place, order), visit(cargo))
-            trip = join(there, costs.minutes(tables, order, stop.next_place), recall(stop.tail))
+            timing = state.timings[here]
+            there = join(recall(timing.head), _inbound(tables, stop.place, order), visit(cargo))
+            trip = join(there, costs.minutes(tables, order, stop.next_place), recall(timing.tail))
             distance, duration = host.distance + detour, trip.duration + host.extra_minutes
-            value = costs.drive_value(
-                facts, prices, vehicle, distance, duration, trip.warp, route.size + 1
-            )
+            value = costs.drive_value(facts, prices, vehicle, distance, duration, trip.warp, size)
             if value < bar and uniform(state.run) >= blink_rate:
                 bar, best = value, here
-        here = stop.next
-        if here == home:
+        if stop.next == home:
             return bar, best
+        stop, here = state.stops[stop.next], stop.next
+
+
+@inline
+def gap_with_new_depot(
+    tables: Tables, state: State, order: int, number: int, is_first: bool
+) -> tuple[float, int, int]:
+    """The order at one end of a route that then leaves from another depot: value, gap and depot.
+
+    On a closed route the time of the leg at the other end is taken to stay as it is.
+    """
+    route, cargo = state.routes[number], tables.orders[order]
+    vehicle, home = tables.vehicles[route.vehicle], state.stops[home_stop(state, number)]
+    first, last = (order, home.previous) if is_first else (home.next, order)
+    depot = best_depot(tables, vehicle, max(route.tied_depot, cargo.tied_depot), first, last)
+    if depot == route.depot:
+        return np.inf, NONE, depot
+    base = tables.depots[depot]
+    before, after = (order, home.next) if is_first else (home.previous, order)
+    distance = route.distance - home.leg - state.stops[home.previous].leg
+    distance += tables.distances[before, after]
+    distance += costs.outer_distance(tables, vehicle, base, first, last)
+    gap = home_stop(state, number) if is_first else home.previous
+    duration = warp = 0.0
+    if tables.facts.has_clock:
+        head, tail = recall(state.timings[gap].head), recall(state.timings[gap].tail)
+        head, tail = (departure(vehicle, base), tail) if is_first else (head, finish(vehicle, base))
+        origin, end = (base.place, after) if is_first else (before, base.place)
+        there = join(head, costs.minutes(tables, origin, order), visit(cargo))
+        duration, warp, _, _ = join(there, costs.minutes(tables, order, end), tail)
+    size = route.size + 1
+    value = costs.drive_value(tables.facts, state.prices, vehicle, distance, duration, warp, size)
+    return value, gap, depot
 
 
 @inline
@@ -130,9 +156,22 @@ def _time_floor(order: Record, route: Record) -> tuple[float, float]:
 
 
 @inline
-def _slope(facts: Record, vehicle: Record, distance: float, charge: float) -> float:
-    """What one more unit of distance is sure to cost."""
-    if charge <= vehicle.minimum_charge:
-        return 0.0
-    per_distance = vehicle.cost_per_distance if distance >= vehicle.included_distance else 0.0
-    return per_distance + vehicle.cost_per_minute * facts.pace_floor
+def _value_line(
+    tables: Tables, state: State, order: Record, route: Record, host: Host
+) -> tuple[float, float]:
+    """A line under the drive value as a function of the detour, which rules most gaps out unpriced.
+
+    The charge is convex, so its tangent will do. A detour costs time only if no wait absorbs it.
+    """
+    facts, vehicle = tables.facts, tables.vehicles[host.vehicle]
+    if host.distance > facts.no_road / 2:
+        return 0.0, 0.0
+    duration, warp = _time_floor(order, route)
+    per_distance = vehicle.cost_per_distance if host.distance >= vehicle.included_distance else 0.0
+    if facts.pace_floor and route.duration <= route.busy + order.service + SHORT_WAIT:
+        duration = route.busy + order.service
+        per_distance += vehicle.cost_per_minute * facts.pace_floor
+    duration += host.extra_minutes
+    charge = costs.charge(vehicle, host.distance, duration, route.size + 1)
+    slope = per_distance if charge > vehicle.minimum_charge else 0.0
+    return charge + state.prices.overtime * costs.overtime(vehicle, 0.0, warp), slope

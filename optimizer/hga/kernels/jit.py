@@ -13,7 +13,13 @@ import platformdirs
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime there is no reference counting, which would cost more than the work.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+    # No NaN ever arises, and saying so makes each min and max one instruction.
+    "fastmath": {"nnan", "nsz"},
+}
 
 
 def kernel(function: Function) -> Function:

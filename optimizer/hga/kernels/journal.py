@@ -3,24 +3,30 @@
 from optimizer.hga.kernels.costs import route_value
 from optimizer.hga.kernels.jit import inline, kernel
 from optimizer.hga.kernels.records import NONE, Layout, Record, State, Tables
-from optimizer.hga.kernels.routes import book, refresh
+from optimizer.hga.kernels.routes import book, refresh, working_layout
 
 # Plans closer than this share of their cost are equal, and the shorter is the better.
 SAME_COST = 1e-11
 
 
 @inline
-def step_change(tables: Tables, state: State) -> float:
-    """How much the step has raised the plan's value."""
+def route_change(tables: Tables, state: State) -> float:
+    """How much the step has raised the value of the routes."""
     change = 0.0
     for index in range(state.run.touched):
         route = state.touched[index]
         change += route_value(tables.facts, state.prices, state.routes[route])
         change -= route_value(tables.facts, state.prices, state.kept.routes[route])
+    return change
+
+
+@inline
+def step_change(tables: Tables, state: State) -> float:
+    """The same, with the price of the orders that are left out."""
     newly_absent = -state.run.retried
     for index in range(state.run.removed):
         newly_absent += state.stops[state.removed[index]].route == NONE
-    return change + newly_absent * tables.facts.absence_price
+    return route_change(tables, state) + newly_absent * tables.facts.absence_price
 
 
 @kernel
@@ -32,7 +38,7 @@ def commit(tables: Tables, state: State) -> None:
         refresh(tables, state, route)
         _tally(totals, state.kept.routes[route], -1)
         _tally(totals, state.routes[route], 1)
-        _copy_route(Layout(state.stops, state.routes), state.kept, route)
+        _copy_route(working_layout(state), state.kept, route, tables.facts.has_clock)
         if not state.marks[route].is_unsaved:
             state.marks[route].is_unsaved = True
             state.unsaved[run.unsaved] = route
@@ -57,7 +63,7 @@ def rollback(tables: Tables, state: State) -> None:
         route = state.touched[index]
         book(tables, state, state.routes[route].vehicle, -1)
         book(tables, state, state.kept.routes[route].vehicle, 1)
-        _copy_route(state.kept, Layout(state.stops, state.routes), route)
+        _copy_route(state.kept, working_layout(state), route, tables.facts.has_clock)
     _end_step(state)
 
 
@@ -94,7 +100,7 @@ def _beats_best(state: State) -> bool:
 def _save_best(state: State) -> None:
     for index in range(state.run.unsaved):
         route = state.unsaved[index]
-        _copy_route(state.kept, state.best, route)
+        _copy_route(state.kept, state.best, route, False)
         state.marks[route].is_unsaved = False
     state.run.unsaved = 0
     state.run.has_best = True
@@ -103,11 +109,13 @@ def _save_best(state: State) -> None:
 
 
 @inline
-def _copy_route(source: Layout, target: Layout, route: int) -> None:
+def _copy_route(source: Layout, target: Layout, route: int, with_timings: bool) -> None:
     target.routes[route] = source.routes[route]
     home = here = len(source.routes) + route
     while True:
         target.stops[here] = source.stops[here]
+        if with_timings:
+            target.timings[here] = source.timings[here]
         here = source.stops[here].next
         if here == home:
             return

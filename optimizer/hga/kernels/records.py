@@ -18,6 +18,10 @@ Array = Any
 NONE: Any = np.int64(-1)
 # One width for all whole numbers, or numba would compile a kernel once for each mix.
 INDEX, REAL, FLAG = np.int64, np.float64, np.bool_
+# Unsigned, which spares the hottest loops numba's test for a negative index.
+LINK = np.uint32
+# Random numbers whose sum stands for a vehicle with a set of orders.
+KEY = np.uint64
 LOAD, SEGMENT = (REAL, MAX_LOAD_KINDS), (REAL, 4)
 
 
@@ -26,6 +30,7 @@ def _record(**fields: Any) -> np.dtype[np.void]:
 
 
 ORDER = _record(
+    key=KEY,
     service=REAL,
     earliest=REAL,
     latest=REAL,
@@ -38,6 +43,7 @@ ORDER = _record(
     load=LOAD,
 )
 VEHICLE = _record(
+    key=KEY,
     fixed_cost=REAL,
     cost_per_distance=REAL,
     included_distance=REAL,
@@ -72,7 +78,7 @@ FACTS = _record(
 
 
 class Tables(NamedTuple):
-    """The problem. Threads share it and never write to it."""
+    """The problem. Threads share it, and all that they write to it is the same `loop_depots`."""
 
     facts: Record
     orders: Array
@@ -83,17 +89,13 @@ class Tables(NamedTuple):
     neighbours: Array  # [order, rank], nearest first, starting with the order itself
     allowed: Array  # [order, vehicle]
     openings: Array  # [order, rank], cheapest first
+    loop_depots: Array  # [first order, last order], the best depot plus 1, or 0 until it is asked
 
 
 # Routes are rings of stops. Stop i is order i, and after the orders comes one stop for each
 # route's depot. A stop also describes the gap after it, where another order could go.
-STOP = _record(
-    route=INDEX,
-    next=INDEX,
-    previous=INDEX,
-    place=INDEX,
-    next_place=INDEX,
-    leg=REAL,
+STOP = _record(route=INDEX, next=LINK, previous=LINK, place=LINK, next_place=LINK, leg=REAL)
+TIMING = _record(
     head=SEGMENT,  # from the route's start to this stop
     tail=SEGMENT,  # from the next stop to the route's end
 )
@@ -102,6 +104,7 @@ ROUTE = _record(
     depot=INDEX,
     end_place=INDEX,
     size=INDEX,
+    tied_depot=INDEX,  # where one of its orders has to leave from, or NONE
     distance=REAL,
     duration=REAL,
     busy=REAL,  # the duration without waiting
@@ -113,14 +116,12 @@ ROUTE = _record(
     load=LOAD,
     # The stops without a depot, forward and reversed: measured when a fleet move asks.
     is_measured=FLAG,
-    tied_depot=INDEX,
-    loop_depot=(INDEX, 2),
     inner_distance=(REAL, 2),
     inner_forward=SEGMENT,
     inner_reversed=SEGMENT,
 )
 MARK = _record(seen=INDEX, is_touched=FLAG, is_unsaved=FLAG)
-TOUR = _record(vehicle=INDEX, depot=INDEX, size=INDEX)
+TOUR = _record(vehicle=INDEX, depot=INDEX, size=INDEX, charge=REAL)
 TUNING = _record(
     mean_removed=REAL,
     longest_string=REAL,
@@ -131,11 +132,13 @@ TUNING = _record(
     vehicle_change_rate=REAL,
     opening_rate=REAL,
     upgrade_rate=REAL,
-    refit_rate=REAL,
     wide_scan_rate=REAL,
     repair_rate=REAL,
     valid_share=REAL,
-    price_speed=REAL,
+    give_up=REAL,
+    tolerated=REAL,
+    refit_rate=REAL,
+    end_gap_rate=REAL,
     insertion_neighbours=INDEX,
     swap_tries=INDEX,
 )
@@ -165,8 +168,25 @@ RUN = _record(
 )
 
 
+COLUMN = _record(key=KEY, charge=REAL, vehicle=INDEX, depot=INDEX, size=INDEX, start=INDEX)
+SIEVE = _record(bar=REAL, takes_rejected=FLAG, columns=INDEX, visits=INDEX)
+
+
+class Harvest(NamedTuple):
+    """Valid routes that the search has met, for set partitioning."""
+
+    sieve: Record  # a route is kept if its charge, less its worth, is under the bar
+    forbidding_prices: Record
+    order_worth: Array
+    vehicle_worth: Array
+    columns: Array
+    visits: Array  # the orders of all the columns in a row
+    slots: Array  # a hash table from a column's key to its number plus 1
+
+
 class Layout(NamedTuple):
     stops: Array
+    timings: Array  # [stop], unused where there is no clock
     routes: Array
 
 
@@ -179,7 +199,8 @@ class State(NamedTuple):
     usual_prices: Record
     totals: Record  # of `kept`
     best_totals: Record
-    stops: Array  # with `routes`, the plan that a step changes
+    stops: Array  # with the next two, the plan that a step changes
+    timings: Array
     routes: Array
     kept: Layout  # the plan as the last accepted step left it
     best: Layout  # the best plan that keeps every rule

@@ -1,4 +1,4 @@
-"""Puts each removed order where it adds least: in a nearby route, a larger vehicle or a new route."""
+"""Puts each removed order where it adds least: in a near route, a larger vehicle or a new route."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,13 @@ import numpy as np
 from optimizer.hga.kernels import costs
 from optimizer.hga.kernels.chance import below, uniform
 from optimizer.hga.kernels.fleet import may_carry
-from optimizer.hga.kernels.gaps import Host, shortest_gap, timely_gap, value_floor
+from optimizer.hga.kernels.gaps import (
+    Host,
+    gap_with_new_depot,
+    shortest_gap,
+    timely_gap,
+    value_floor,
+)
 from optimizer.hga.kernels.jit import inline, kernel
 from optimizer.hga.kernels.openings import cheapest_opening
 from optimizer.hga.kernels.records import NONE, Record, State, Tables
@@ -31,6 +37,7 @@ class Style(NamedTuple):
 
     blink_rate: float  # the share of gaps that it overlooks
     may_upgrade: bool
+    may_move_depot: bool
     wide_scan: int  # how many routes it tries besides the nearby ones
     last_resort: int  # the same, for an order that would be left out or open a route
 
@@ -57,15 +64,21 @@ def sort_removed(tables: Tables, state: State) -> None:
 
 
 @kernel
-def recreate(tables: Tables, state: State, style: Style) -> None:
+def recreate(tables: Tables, state: State, style: Style, budget: float) -> bool:
+    """Place the removed orders in turn. Give up, and say so, once they cost more than `budget`."""
     for index in range(state.run.removed):
         order = state.removed[index]
         if state.stops[order].route == NONE:
-            place(tables, state, order, _best_placement(tables, state, order, style))
+            placement = _best_placement(tables, state, order, style)
+            budget -= placement.cost
+            if budget < 0:
+                return False
+            _place(tables, state, order, placement)
+    return True
 
 
 @inline
-def place(tables: Tables, state: State, order: int, placement: Placement) -> None:
+def _place(tables: Tables, state: State, order: int, placement: Placement) -> None:
     if placement.vehicle == NONE:
         return
     if placement.after == NONE:
@@ -75,7 +88,8 @@ def place(tables: Tables, state: State, order: int, placement: Placement) -> Non
         return
     route = state.stops[placement.after].route
     touch(state, route)
-    if placement.vehicle == state.routes[route].vehicle:
+    record = state.routes[route]
+    if placement.vehicle == record.vehicle and placement.depot == record.depot:
         insert(tables, state, order, placement.after)
     else:
         assign(tables, state, route, placement.vehicle, placement.depot)
@@ -139,6 +153,8 @@ def _try_route(
         return best
 
     offset = state.prices.overload * overload - costs.route_value(facts, state.prices, route)
+    if style.may_move_depot and host.vehicle == route.vehicle:
+        best = _try_new_depot(tables, state, order, number, offset, best)
     bar = best.cost - offset
     if value_floor(tables, state, cargo, route, host) >= bar:
         return best
@@ -152,8 +168,23 @@ def _try_route(
 
 
 @inline
+def _try_new_depot(
+    tables: Tables, state: State, order: int, number: int, offset: float, best: Placement
+) -> Placement:
+    route = state.routes[number]
+    vehicle = tables.vehicles[route.vehicle]
+    if vehicle.depot != NONE or len(tables.depots) == 1:
+        return best
+    for end in range(2 if vehicle.is_closed else 1):
+        value, after, depot = gap_with_new_depot(tables, state, order, number, end == 0)
+        if value + offset < best.cost and uniform(state.run) >= state.tuning.blink_rate:
+            best = Placement(value + offset, after, route.vehicle, depot)
+    return best
+
+
+@inline
 def _best_host(tables: Tables, state: State, order: int, number: int) -> Host:
-    """The vehicle, its own or a free one, with which a route looks cheapest once it has the order."""
+    """The vehicle, its own or a free one, with which a route and the order look cheapest."""
     route, cargo = state.routes[number], tables.orders[order]
     last = state.stops[state.stops[home_stop(state, number)].previous]
     least, best = np.inf, Host(route.vehicle, route.distance, 0.0)

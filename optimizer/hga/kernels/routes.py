@@ -2,13 +2,18 @@
 
 from optimizer.hga.kernels import costs
 from optimizer.hga.kernels.jit import inline, kernel
-from optimizer.hga.kernels.records import NONE, Array, Record, State, Tables
+from optimizer.hga.kernels.records import NONE, Array, Layout, Record, State, Tables
 from optimizer.hga.kernels.segments import departure, finish, join, recall, store, visit
 
 
 @inline
 def home_stop(state: State, route: int) -> int:
     return len(state.routes) + route
+
+
+@inline
+def working_layout(state: State) -> Layout:
+    return Layout(state.stops, state.timings, state.routes)
 
 
 @inline
@@ -95,6 +100,7 @@ def insert(tables: Tables, state: State, order: int, after: int) -> None:
     before.next_place, before.leg = order, tables.distances[before.place, order]
     route.distance += before.leg
     route.size += 1
+    route.tied_depot = max(route.tied_depot, cargo.tied_depot)
     for kind in range(tables.facts.load_kinds):
         route.load[kind] += cargo.load[kind]
     if tables.facts.has_clock:
@@ -104,7 +110,7 @@ def insert(tables: Tables, state: State, order: int, after: int) -> None:
             + costs.minutes(tables, order, stop.next_place)
             - costs.minutes(tables, before.place, stop.next_place)
         )
-        stop.tail[0], stop.tail[1], stop.tail[2], stop.tail[3] = recall(before.tail)
+        store(state.timings[order].tail, recall(state.timings[after].tail))
         _retime(tables, state, before.route, order, order)
     _reprice(tables, route)
 
@@ -120,8 +126,8 @@ def refresh(tables: Tables, state: State, number: int) -> None:
     resum(tables, state, number)
     if tables.facts.has_clock:
         vehicle, depot = tables.vehicles[route.vehicle], tables.depots[route.depot]
-        store(stops[home].head, departure(vehicle, depot))
-        store(stops[stops[home].previous].tail, finish(vehicle, depot))
+        store(state.timings[home].head, departure(vehicle, depot))
+        store(state.timings[stops[home].previous].tail, finish(vehicle, depot))
         _retime(tables, state, number, stops[home].next, stops[home].previous)
     _reprice(tables, route)
 
@@ -131,7 +137,7 @@ def resum(tables: Tables, state: State, number: int) -> None:
     route, home = state.routes[number], home_stop(state, number)
     for kind in range(tables.facts.load_kinds):
         route.load[kind] = 0.0
-    size, distance, busy = 0, 0.0, 0.0
+    size, distance, busy, tied_depot = 0, 0.0, 0.0, NONE
     stop = state.stops[home]
     while True:
         order = stop.next
@@ -144,11 +150,12 @@ def resum(tables: Tables, state: State, number: int) -> None:
         if order == home:
             break
         size += 1
+        tied_depot = max(tied_depot, tables.orders[order].tied_depot)
         busy += tables.orders[order].service
         for kind in range(tables.facts.load_kinds):
             route.load[kind] += tables.orders[order].load[kind]
         stop = state.stops[order]
-    route.size, route.distance, route.busy = size, distance, busy
+    route.size, route.distance, route.busy, route.tied_depot = size, distance, busy, tied_depot
 
 
 @inline
@@ -173,25 +180,26 @@ def reverse(state: State, route: int) -> None:
 @inline
 def _retime(tables: Tables, state: State, number: int, heads_from: int, tails_from: int) -> None:
     """Renew the heads from one order onward, and the tails before another."""
-    stops, home = state.stops, home_stop(state, number)
+    stops, timings, home = state.stops, state.timings, home_stop(state, number)
     order = heads_from
     stop = stops[stops[order].previous]
-    head = recall(stop.head)
+    head = recall(timings[stops[order].previous].head)
     while order != home:
         head = join(head, costs.minutes(tables, stop.place, order), visit(tables.orders[order]))
         stop = stops[order]
-        store(stop.head, head)
+        store(timings[order].head, head)
         order = stop.next
-    trip = join(head, costs.minutes(tables, stop.place, stop.next_place), recall(stop.tail))
+    tail = recall(timings[stops[home].previous].tail)
+    trip = join(head, costs.minutes(tables, stop.place, stop.next_place), tail)
     state.routes[number].duration, state.routes[number].warp = trip.duration, trip.warp
 
     order = tails_from
-    tail = recall(stops[order].tail)
+    tail = recall(timings[order].tail)
     while order != home:
         onward = costs.minutes(tables, order, stops[order].next_place)
         tail = join(visit(tables.orders[order]), onward, tail)
         order = stops[order].previous
-        store(stops[order].tail, tail)
+        store(timings[order].tail, tail)
 
 
 @inline

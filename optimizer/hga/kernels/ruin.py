@@ -48,7 +48,8 @@ def remove_strings(tables: Tables, state: State, seed: int) -> None:
     run, tuning = state.run, state.tuning
     mean_size = run.seeds / max(state.totals.routes, 1)
     longest = min(tuning.longest_string, max(mean_size, 2.0))
-    strings = int(1 + uniform(run) * (4 * tuning.mean_removed / (1 + longest) - 1))
+    removed = min(tuning.mean_removed, 3 + mean_size)
+    strings = int(1 + uniform(run) * (4 * removed / (1 + longest) - 1))
     run.stamp += 1
     for order in tables.neighbours[seed]:
         route = state.stops[order].route

@@ -1,4 +1,4 @@
-"""Changes that strings alone cannot make. Each is made blind, and the rest of the step repairs it."""
+"""Changes that strings alone cannot make. Each is blind, and the rest of the step repairs it."""
 
 import numpy as np
 
@@ -18,7 +18,16 @@ from optimizer.hga.kernels.routes import (
     touch,
 )
 
+from optimizer.hga.kernels.ruin import remove_all
+
 PARTNERS = 20
+LONGEST_REMOVED_ROUTE = 40
+
+
+@inline
+def remove_route(tables: Tables, state: State, route: int) -> None:
+    if state.routes[route].size <= LONGEST_REMOVED_ROUTE:
+        remove_all(tables, state, route)
 
 
 @kernel
@@ -46,12 +55,18 @@ def exchange_tails(tables: Tables, state: State, seed: int) -> None:
 
 @kernel
 def change_vehicle(tables: Tables, state: State, seed: int) -> None:
-    """Give the seed's route another free vehicle, and unload stops from there until it fits."""
+    """Give the seed's route another free vehicle, and unload stops from there until it fits.
+
+    Half the time a neighbouring route is dissolved first, so that the two can merge.
+    """
     route = state.stops[seed].route
+    partner = _partner(tables, state, seed)
+    if partner != NONE and uniform(state.run) < 0.5:
+        remove_route(tables, state, state.stops[partner].route)
     vehicle, _ = _random_opening(tables, state, seed)
     if vehicle == NONE or vehicle == state.routes[route].vehicle:
         return
-    apply_fit(tables, state, route, best_fit(tables, state, route, vehicle, np.inf))
+    apply_fit(tables, state, route, best_fit(tables, state, state.prices, route, vehicle, np.inf))
     record, home = state.routes[route], home_stop(state, route)
     order = seed
     while record.overload > 0 and state.marks[route].is_touched:

@@ -16,6 +16,7 @@ from optimizer.hga.kernels.routes import (
     open_route,
     refresh,
     splice_in,
+    working_layout,
 )
 from optimizer.hga.kernels.ruin import remove_all
 
@@ -46,7 +47,8 @@ def load(
         state.removed[state.run.removed] = order
         state.run.removed += 1
     if must_place:
-        recreate(tables, state, Style(0.0, True, 0, len(state.routes)))
+        # Upgrades and new depots only estimate the time, and so could break a rule unawares.
+        recreate(tables, state, Style(0.0, False, False, 0, len(state.routes)), np.inf)
     commit(tables, state)
 
 
@@ -60,6 +62,7 @@ def unload(layout: Layout, slots: int, tours: Array, visits: Array) -> tuple[int
             continue
         tour = tours[tour_count]
         tour.vehicle, tour.depot, tour.size = route.vehicle, route.depot, route.size
+        tour.charge = route.charge
         tour_count += 1
         order = layout.stops[home].next
         while order != home:
@@ -73,7 +76,7 @@ def unload(layout: Layout, slots: int, tours: Array, visits: Array) -> tuple[int
 def _replace_vehicle(tables: Tables, state: State, route: int) -> None:
     vehicle = state.routes[route].vehicle
     book(tables, state, vehicle, -1)
-    fit = best_fit(tables, state, route, NONE, np.inf)
+    fit = best_fit(tables, state, state.prices, route, NONE, np.inf)
     book(tables, state, vehicle, 1)
     apply_fit(tables, state, route, fit)
     if fit.vehicle == NONE:
@@ -83,7 +86,7 @@ def _replace_vehicle(tables: Tables, state: State, route: int) -> None:
 @inline
 def _reset(state: State) -> None:
     run, totals = state.run, state.totals
-    for layout in (Layout(state.stops, state.routes), state.kept, state.best):
+    for layout in (working_layout(state), state.kept, state.best):
         for order in range(len(layout.routes)):
             layout.stops[order].route, layout.stops[order].place = NONE, order
         for route in range(run.slots):

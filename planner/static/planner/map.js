@@ -1,14 +1,15 @@
 // Draws a day: depots, own routes as loops, and hired routes dashed up to a square at their end.
 import { addBackdrop, textElement } from "./backdrop.js";
 
-const FIT = { padding: [44, 44], maxZoom: 14 };
+const FIT = { padding: [32, 32], maxZoom: 14 };
 
 export class DayMap {
   constructor(element, data, { onPick, tileNotice }) {
-    this.map = L.map(element, { zoomSnap: 0.25, minZoom: 1 });
+    this.map = L.map(element, { zoomSnap: 0.1, minZoom: 1 });
     this.routes = new Map();
     this.numbers = L.layerGroup().addTo(this.map);
     addBackdrop(this.map, data, tileNotice);
+    new ResizeObserver(() => this.map.invalidateSize()).observe(element);
 
     const stops = data.routes.flatMap((route) => route.stops);
     const places = [...data.depots, ...stops, ...data.waiting, ...data.unassigned];

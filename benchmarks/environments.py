@@ -1,0 +1,35 @@
+"""Each peer's script, in a virtual environment of its own."""
+
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import platformdirs
+
+
+@dataclass(frozen=True)
+class Peer:
+    requirement: str
+    script: str
+    is_seeded: bool
+
+    def command(self) -> list[str]:
+        """Installs the peer if need be."""
+        folder = platformdirs.user_cache_path("fleetplan", False) / "peers" / self.requirement
+        python = str(folder / "bin" / "python")
+        if not (folder / "installed").exists():
+            print(f"Installing {self.requirement} ...", file=sys.stderr)
+            subprocess.run([sys.executable, "-m", "venv", "--clear", folder], check=True)
+            subprocess.run([python, "-m", "pip", "install", "-q", self.requirement], check=True)
+            (folder / "installed").touch()
+        return [python, str(Path(__file__).parent / "peers" / self.script)]
+
+
+PEERS = {
+    "PyVRP 0.13.4": Peer("pyvrp==0.13.4", "run_pyvrp.py", is_seeded=True),
+    "PyVRP 0.14.1": Peer("pyvrp==0.14.1", "run_pyvrp.py", is_seeded=True),
+    "VROOM 1.15": Peer("pyvroom==1.15.2", "run_vroom.py", is_seeded=False),
+    "OR-Tools 9.15": Peer("ortools==9.15.6755", "run_ortools.py", is_seeded=False),
+}
+PYVRPS = [name for name in PEERS if name.startswith("PyVRP")]

@@ -1,0 +1,50 @@
+"""One run of our search in a process of its own, which reports its plan, times and memory."""
+
+import json
+import math
+import resource
+import sys
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from optimizer import Progress, evaluate, read_problem
+from optimizer.control import Control
+from optimizer.hga import search
+from optimizer.hga.parameters import Parameters
+
+OURS = "Fleetplan"
+_USUAL = Parameters()
+_NO_FLEET_MOVES = replace(
+    _USUAL.step, refit_rate=0, upgrade_rate=0, vehicle_change_rate=0, opening_rate=0, end_gap_rate=0
+)
+VARIANTS = {
+    OURS: _USUAL,
+    "No set partitioning": replace(_USUAL, partition_interval=math.inf),
+    "No crossover": replace(_USUAL, population=10**6, founder_share=1),
+    "No population": replace(_USUAL, least_steps_to_breed=math.inf),
+    "No fleet moves": replace(_USUAL, step=_NO_FLEET_MOVES),
+}
+
+
+def main(path: str, variant: str, threads: str, seconds: str, seed: str, output: str) -> None:
+    problem, full_plans = read_problem(path), []
+
+    def watch(progress: Progress) -> None:
+        if progress.unassigned == 0:
+            full_plans.append(progress.seconds)
+
+    control = Control(seconds=float(seconds), iterations=None, callback=watch)
+    routes = search(problem, control, int(seed), int(threads), (), VARIANTS[variant])
+    evaluate(problem, routes)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    report = {
+        "seconds": control.elapsed,
+        "first_plan": min(full_plans, default=math.inf),
+        "megabytes": peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6,
+        "routes": [asdict(route) for route in routes],
+    }
+    Path(output).write_text(json.dumps(report))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,1 @@
+"""Scripts that each run in a peer's own environment: `python SCRIPT MODEL SECONDS SEED OUTPUT`."""

@@ -1,0 +1,94 @@
+"""OR-Tools routing with guided local search. It cannot bill a minimum or an included distance."""
+
+import os
+from typing import Any
+
+import numpy as np
+from exchange import Model, Routes, rate_scale, serve
+from ortools.constraint_solver import pywrapcp, routing_enums_pb2
+
+UNLIMITED = 2**50
+
+
+def solve(model: Model, seconds: float, seed: int) -> Routes:
+    first, rates, types = model["first_order"], rate_scale(model), model["vehicles"]
+    kinds = [kind for kind, each in enumerate(types) for _ in range(each["count"])]
+    fleet = [types[kind] for kind in kinds]
+    starts, ends = ([each[side] for each in fleet] for side in ("start", "end"))
+    manager = pywrapcp.RoutingIndexManager(len(model["distances"]), len(fleet), starts, ends)
+    routing = pywrapcp.RoutingModel(manager)
+
+    # Matrices are evaluated in C++, with no call back into Python. Equal rates share one.
+    is_order = np.arange(len(model["distances"])) >= first
+    arcs = {
+        (rate, fee): routing.RegisterTransitMatrix(
+            ((rate * model["distances"] + fee * is_order) * rates).round().astype(int).tolist()
+        )
+        for rate, fee in {(each["per_distance"], each["per_stop"]) for each in types}
+    }
+    for number, each in enumerate(fleet):
+        routing.SetArcCostEvaluatorOfVehicle(arcs[each["per_distance"], each["per_stop"]], number)
+        routing.SetFixedCostOfVehicle(round(each["fixed"] * rates), number)
+    _add_limits(model, routing, fleet)
+    if model["has_clock"]:
+        _add_clock(model, routing, manager, fleet, rates)
+
+    # An order may be dropped at a high price, so that a first plan is always found.
+    longest = model["distances"].max()
+    price = 20 * rates * max(each["fixed"] + 2 * longest * each["per_distance"] for each in types)
+    for place in set(range(len(is_order))) - {*starts, *ends}:
+        index = manager.NodeToIndex(place)
+        routing.AddDisjunction([index], round(price) if place >= first else 0)
+        able = [
+            n for n, each in enumerate(fleet) if place >= first and each["allowed"][place - first]
+        ]
+        if len(able) < len(fleet):
+            routing.VehicleVar(index).SetValues([-1, *able])
+
+    search = pywrapcp.DefaultRoutingSearchParameters()
+    strategy = os.environ.get("FIRST", "PARALLEL_CHEAPEST_INSERTION")
+    search.first_solution_strategy = getattr(routing_enums_pb2.FirstSolutionStrategy, strategy)
+    search.local_search_metaheuristic = (
+        routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
+    )
+    search.time_limit.FromMilliseconds(round(1000 * seconds))
+    solution = routing.SolveWithParameters(search)
+    routes: Routes = []
+    for number, kind in enumerate(kinds if solution else []):
+        index, orders = routing.Start(number), []
+        while not routing.IsEnd(index := solution.Value(routing.NextVar(index))):
+            orders.append(manager.IndexToNode(index) - first)
+        routes.append((kind, orders))
+    return routes
+
+
+def _add_limits(model: Model, routing: Any, fleet: list[Model]) -> None:
+    for kind, demands in enumerate(zip(*model["demands"], strict=True)):
+        load = routing.RegisterUnaryTransitVector([0] * model["first_order"] + list(demands))
+        capacities = [each["capacity"][kind] for each in fleet]
+        routing.AddDimensionWithVehicleCapacity(load, 0, capacities, True, f"load {kind}")
+    if any(each["max_distance"] for each in fleet):
+        legs = routing.RegisterTransitMatrix(model["distances"].tolist())
+        limits = [each["max_distance"] or UNLIMITED for each in fleet]
+        routing.AddDimensionWithVehicleCapacity(legs, 0, limits, True, "distance")
+
+
+def _add_clock(model: Model, routing: Any, manager: Any, fleet: list[Model], rates: int) -> None:
+    first, horizon = model["first_order"], model["horizon"]
+    transits = model["times"] + np.pad(model["services"], (first, 0))[:, None]
+    routing.AddDimension(
+        routing.RegisterTransitMatrix(transits.tolist()), horizon, horizon, False, "time"
+    )
+    time = routing.GetDimensionOrDie("time")
+    for order, window in enumerate(model["windows"]):
+        time.CumulVar(manager.NodeToIndex(first + order)).SetRange(*window)
+    for number, each in enumerate(fleet):
+        for index in (routing.Start(number), routing.End(number)):
+            time.CumulVar(index).SetRange(*each["shift"])
+        time.SetSpanCostCoefficientForVehicle(round(each["per_time"] * rates), number)
+        if each["max_duration"]:
+            time.SetSpanUpperBoundForVehicle(each["max_duration"], number)
+
+
+if __name__ == "__main__":
+    serve(solve)

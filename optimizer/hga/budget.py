@@ -1,0 +1,53 @@
+"""What is left of a run, counted in steps whether its limit is in steps or in seconds."""
+
+import math
+
+from optimizer.control import Control
+
+GUESSED_STEPS_PER_SECOND = 100_000
+# Kept back from the time limit for the evaluator.
+SECONDS_PER_ORDER = 1e-5
+
+
+class Budget:
+    def __init__(self, control: Control, orders: int, threads: int) -> None:
+        self.steps_taken = 0
+        self._control = control
+        self._reserve = SECONDS_PER_ORDER * orders
+        self._seconds_worked = 0.0
+        self._speed: float = GUESSED_STEPS_PER_SECOND * threads
+
+    def spend(self, steps: int, seconds: float) -> None:
+        if steps:
+            self.steps_taken += steps
+            self._seconds_worked += seconds
+            self._speed = self.steps_taken / self._seconds_worked
+
+    @property
+    def is_spent(self) -> bool:
+        control = self._control
+        if control.iterations is not None and self.steps_taken >= control.iterations:
+            return True
+        return control.is_stopped or self._seconds_left() <= 0
+
+    @property
+    def steps_left(self) -> int:
+        """Over all threads. Under a time limit this is a forecast from the speed so far."""
+        if self.is_spent:
+            return 0
+        if self._control.iterations is not None:
+            return self._control.iterations - self.steps_taken
+        return max(1, int(min(self._seconds_left() * self._speed, 1e18)))
+
+    @property
+    def fraction(self) -> float:
+        """How much of the limit is used."""
+        control = self._control
+        if control.seconds is not None:
+            return min(1 - self._seconds_left() / control.seconds, 1.0)
+        return min(self.steps_taken / control.iterations, 1.0) if control.iterations else 1.0
+
+    def _seconds_left(self) -> float:
+        if self._control.seconds is None:
+            return math.inf
+        return self._control.seconds - self._reserve - self._control.elapsed

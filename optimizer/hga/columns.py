@@ -1,0 +1,53 @@
+"""Valid routes, stored as the columns of a set partitioning problem."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.hga.genome import Tour, joined
+from optimizer.hga.kernels.records import COLUMN, LINK, Array, Tables
+
+
+class Columns(NamedTuple):
+    heads: Array
+    visits: Array  # the orders of all the columns in a row
+
+    @classmethod
+    def of(cls, tables: Tables, tours: Sequence[Tour]) -> "Columns":
+        heads = np.zeros(len(tours), COLUMN)
+        visits = joined(tour.orders for tour in tours).astype(LINK)
+        for name in ("vehicle", "depot", "charge"):
+            heads[name] = [getattr(tour, name) for tour in tours]
+        heads["size"] = [len(tour.orders) for tour in tours]
+        heads["start"] = _starts(heads)
+        heads["key"] = tables.vehicles["key"][heads["vehicle"]]
+        heads["key"] += np.add.reduceat(tables.orders["key"][visits], heads["start"])
+        return cls(heads, visits)
+
+    @classmethod
+    def union(cls, parts: Sequence["Columns"]) -> "Columns":
+        """Of columns with the same orders and vehicle, the cheapest stays."""
+        heads = np.concatenate([part.heads for part in parts])
+        heads["start"] = _starts(heads)
+        ranked = np.lexsort((heads["charge"], heads["key"]))
+        firsts = np.unique(heads["key"][ranked], return_index=True)[1]
+        return cls(heads, np.concatenate([part.visits for part in parts])).take(ranked[firsts])
+
+    def take(self, chosen: Array) -> "Columns":
+        heads = self.heads[chosen]
+        starts = _starts(heads)
+        shifts = np.repeat(heads["start"] - starts, heads["size"])
+        heads["start"] = starts
+        return Columns(heads, self.visits[shifts + np.arange(len(shifts))])
+
+    def tours(self) -> list[Tour]:
+        fields = self.heads[["vehicle", "depot", "start", "size", "charge"]].tolist()
+        return [
+            Tour(vehicle, depot, self.visits[start : start + size], charge)
+            for vehicle, depot, start, size, charge in fields
+        ]
+
+
+def _starts(heads: Array) -> Array:
+    return np.cumsum(heads["size"]) - heads["size"]

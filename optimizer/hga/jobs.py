@@ -1,0 +1,60 @@
+"""A job is one stretch of annealing. It carries all that it needs, so any thread can take it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.hga.annealer import Allowance, Sieve
+from optimizer.hga.columns import Columns
+from optimizer.hga.genome import Genome, Prices
+from optimizer.hga.kernels.records import Array, Tables
+from optimizer.hga.parameters import Parameters
+
+# Points on the scale of cooling. Past the cold end, only gains are accepted.
+HOT, COLD, FROZEN = 0.0, 1.0, 6.0
+SPACING_RANK = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    genome: Genome
+    steps: int
+    begin: float = HOT
+    end: float = COLD
+    prices: Prices | None = None
+    focus: Array | None = None  # the orders at which steps start, if not all
+    allowance: Allowance | None = None  # set where the genome is a part of a plan
+    place_absent: bool = False
+    sieve: Sieve | None = None
+
+
+class Outcome(NamedTuple):
+    best: Genome | None
+    current: Genome
+    steps: int
+    crop: Columns
+
+
+class Scale(NamedTuple):
+    """Temperatures and prices in the problem's own money."""
+
+    hot: float
+    cold: float
+    prices: Prices
+
+    @classmethod
+    def of(cls, tables: Tables, first: Genome, parameters: Parameters) -> "Scale":
+        """Heat has to move whole orders between routes, and cold to settle single legs."""
+        facts, near = tables.facts, tables.neighbours[:, :SPACING_RANK][:, -1]
+        distance = first.distance or float(facts["longest_leg"])
+        value = first.charge + float(facts["tie_break"]) * distance
+        per_order, per_distance = value / max(len(first.visits), 1), value / distance
+        spacing = float(np.median(tables.distances[np.arange(len(near)), near]))
+        per_leg = min(max(spacing * per_distance, per_order / 50), per_order)
+        prices = Prices(per_order, per_distance, per_distance / float(facts["pace"]))
+        hot = parameters.hot * per_order**parameters.hot_mix * per_leg ** (1 - parameters.hot_mix)
+        return cls(hot, parameters.cold * per_leg, prices)
+
+    def temperature(self, point: float) -> float:
+        return float(self.hot * (self.cold / self.hot) ** point)

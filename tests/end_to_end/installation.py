@@ -1,0 +1,102 @@
+"""A real `fleetplan up` on a data folder of its own."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+CHECKOUT = Path(__file__).parents[2]
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "It did not happen in time."
+        time.sleep(0.1)
+    return result
+
+
+class Installation:
+    def __init__(self, folder, command=(sys.executable, CHECKOUT / "manage.py"), **environment):
+        self.folder, self.command = folder, command
+        self.home = folder / "my data"
+        self.environment = {**os.environ, "FLEETPLAN_HOME": str(self.home), **environment}
+        self.environment.pop("DJANGO_SETTINGS_MODULE", None)
+        self.process = self.token = None
+        self.started = []
+
+    @property
+    def output(self):
+        return (self.folder / "output").read_text()
+
+    def run(self, *arguments):
+        command = [*self.command, *arguments]
+        return subprocess.run(
+            command, env=self.environment, cwd=self.folder, capture_output=True, text=True
+        )
+
+    def up(self, *arguments):
+        with (self.folder / "output").open("w") as output:
+            self.process = subprocess.Popen(
+                [*self.command, "up", "--port", "0", *arguments],
+                env=self.environment,
+                cwd=self.folder,
+                stdout=output,
+                stderr=output,
+                start_new_session=True,
+            )
+        wait_for(lambda: "running at" in self.output or self.process.poll() is not None)
+        assert self.process.poll() is None, self.output
+        self.address = re.search(r"http://\S+", self.output)[0]
+
+    def api(self, path, body=None):
+        self.token = self.token or self.run("token", "admin").stdout.strip()
+        request = urllib.request.Request(
+            f"{self.address}api/v1/{path}",
+            data=None if body is None else json.dumps(body).encode(),
+            headers={"Authorization": f"Token {self.token}", "Content-Type": "application/json"},
+        )
+        return json.loads(self.fetch(request))
+
+    def fetch(self, request):
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as answer:
+            return answer.read()
+
+    def start_plan(self, seconds):
+        date = self.api("orders/")["results"][0]["date"]
+        return f"plans/{self.api('plans/', {'date': date, 'seconds': seconds})['id']}/"
+
+    def note_processes(self):
+        """Remember everything that it has started, PostgreSQL too."""
+        roots = [psutil.Process(self.process.pid)]
+        if (pid_file := self.home / "postgres/data/postmaster.pid").exists():
+            roots.append(psutil.Process(int(pid_file.read_text().split()[0])))
+        self.started += [each for root in roots for each in (root, *root.children(recursive=True))]
+
+    def survivors(self):
+        alive = []
+        for process in self.started:
+            with suppress(psutil.NoSuchProcess):
+                if process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                    alive.append(process)
+        return alive
+
+    def ctrl_c(self):
+        """As a terminal sends it: to the whole foreground group."""
+        self.note_processes()
+        os.killpg(self.process.pid, signal.SIGINT)
+        return self.process.wait(60)
+
+    def close(self):
+        if self.process and self.process.poll() is None:
+            self.ctrl_c()
+        for process in self.survivors():
+            process.kill()

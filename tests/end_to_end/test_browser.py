@@ -1,0 +1,92 @@
+"""A dispatcher's morning, in Chromium, against a real worker."""
+
+import os
+import re
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+HOSTILE_NAME = "<img src=x onerror=alert(1)>"
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture
+def page():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    chromium = next(filter(None, map(shutil.which, names)), None)
+    if chromium is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("There is no Chromium on PATH.")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        page = browser.new_page(viewport={"width": 1366, "height": 768})
+        faults = []
+        page.on("pageerror", faults.append)
+        page.on("dialog", faults.append)
+        page.on("console", lambda line: is_fault(line) and faults.append(line.text))
+        # No tile is fetched, as on a machine that cannot reach them.
+        page.route(lambda url: "//127.0.0.1:" not in url, lambda route: route.abort())
+        yield page
+        browser.close()
+    assert not faults
+
+
+def is_fault(line):
+    return line.type == "error" and "tile.openstreetmap.org" not in line.location["url"]
+
+
+def amount(locator):
+    return round(100 * float(re.sub(r"[^\d.]", "", locator.inner_text())))
+
+
+def log_in(page, site):
+    site.up("--demo")
+    page.goto(site.address)
+    page.get_by_label("User name").fill("admin")
+    page.get_by_label("Password").fill(re.search(r"Password: (\S+)", site.output)[1])
+    page.get_by_role("button", name="Log in").click()
+    expect(page.locator(".pin.depot")).to_have_count(3)
+
+
+def test_the_demo_is_planned_stopped_early_and_published(page, site):
+    log_in(page, site)
+    expect(page.get_by_text("150 orders to plan")).to_be_visible()
+    page.get_by_label("Search for").select_option("300")
+    page.get_by_role("button", name="Plan").click()
+    expect(page.get_by_text("below the first plan")).to_be_visible()
+    seen = amount(page.locator("#best-cost"))
+    page.get_by_role("button", name="Stop and keep the best").click()
+
+    total = amount(page.locator("#total-cost"))
+    assert total <= seen + 20
+    assert total == amount(page.locator("#own-cost")) + amount(page.locator("#contractor-cost"))
+    assert total == sum(map(amount, page.locator("details.route .cost").all()))
+    for fleet in ("own", "hired"):
+        routes = page.locator(f"details.{fleet}").count()
+        assert routes > 0
+        expect(page.locator(f"path.route-{fleet}")).to_have_count(routes)
+    expect(page.get_by_text("background could not be loaded")).to_be_visible()
+
+    page.locator("details.hired summary").first.click()
+    expect(page.locator("details[open]")).to_contain_text("Ends at its last stop")
+    expect(page.locator(".pin", has_text=re.compile("^1$"))).to_be_visible()
+    page.get_by_role("button", name="Publish").click()
+    expect(page.locator(".headline .status")).to_have_text("Published")
+
+
+def test_on_a_phone_a_picked_day_is_planned_to_the_end_and_names_stay_text(page, site):
+    page.set_viewport_size({"width": 390, "height": 844})
+    log_in(page, site)
+    site.api("depots/", {"code": "X", "name": HOSTILE_NAME, "lat": 49.7, "lon": 10.5})
+    site.api("customers/", {"code": "X", "name": HOSTILE_NAME, "lat": 49.6, "lon": 10.6})
+    for reference, weight in (("light", 10), ("heavy", 9000)):
+        order = {"reference": reference, "customer": "X", "date": "2031-05-06", "weight": weight}
+        site.api("orders/", order)
+
+    page.get_by_label("Date", exact=True).fill("2031-05-06")
+    expect(page.get_by_text("2 orders to plan")).to_be_visible()
+    page.get_by_role("button", name="Plan").click()
+    expect(page.get_by_text("9,000 kg; the largest vehicle takes 2,800")).to_be_visible()
+    page.locator(".pin.left-out").hover()
+    expect(page.locator(".leaflet-tooltip", has_text=f"Unassigned: {HOSTILE_NAME}")).to_be_visible()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390

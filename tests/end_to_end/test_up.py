@@ -1,0 +1,84 @@
+import re
+import socket
+import subprocess
+import sys
+from contextlib import closing
+from urllib.parse import quote
+
+from planner.runtime.postgres import DATABASE, USER, EmbeddedPostgres
+from tests.end_to_end.installation import CHECKOUT, Installation, wait_for
+
+
+def test_a_first_run_ctrl_c_in_a_search_and_a_second_run(site):
+    site.up("--demo")
+    assert re.search(r"Password: \S{16}", site.output)
+    assert site.address.startswith("http://127.0.0.1:")
+    assert "already running" in site.run("up", "--port", "0").stderr
+    plan = site.start_plan(seconds=3000)
+    wait_for(lambda: site.api(plan)["best_cost"])
+    assert site.ctrl_c() == 0
+    wait_for(lambda: not site.survivors(), seconds=5)
+    assert "Traceback" not in site.output
+
+    site.up("--demo")
+    assert "Password" not in site.output
+    assert site.api("orders/")["count"] >= 300
+    assert (site.api(plan)["status"], site.api(plan)["unassigned"]) == ("draft", [])
+
+
+def test_workers_do_not_outlive_a_killed_supervisor_and_the_next_start_works(site):
+    site.up("--demo")
+    plan = site.start_plan(seconds=0.2)
+    wait_for(lambda: site.api(plan)["status"] == "draft")
+    site.note_processes()
+    site.process.kill()
+    wait_for(lambda: all("postgres" in process.name() for process in site.survivors()))
+    site.up()
+    assert site.api(plan)["status"] == "draft"
+    site.ctrl_c()
+    wait_for(lambda: not site.survivors(), seconds=5)
+
+
+def test_a_command_starts_the_database_and_stops_it_again(site):
+    result = site.run("token", "ghost")
+    assert (result.returncode, "no active user" in result.stderr) == (2, True)
+    assert (site.home / "postgres/data/PG_VERSION").exists()
+    assert not (site.home / "postgres/data/postmaster.pid").exists()
+
+
+def test_a_busy_port_gets_one_line(site):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        result = site.run("up", "--port", str(taken.getsockname()[1]))
+    assert result.returncode == 1
+    assert re.fullmatch(r"error: cannot listen on 127.0.0.1 port \d+.*\n", result.stderr)
+
+
+def test_database_url_replaces_the_embedded_server(site, tmp_path):
+    other = EmbeddedPostgres(tmp_path / "other server")
+    host = quote(str(other.socket_folder), safe="")
+    site.environment["DATABASE_URL"] = f"postgresql://{USER}@{host}/{DATABASE}"
+    assert "error: cannot connect to the database" in site.run("up", "--port", "0").stderr
+    other.join()
+    try:
+        site.up("--demo")
+        plan = site.start_plan(seconds=0.2)
+        wait_for(lambda: site.api(plan)["status"] == "draft")
+        site.ctrl_c()
+    finally:
+        other.leave()
+    assert not (site.home / "postgres").exists()
+
+
+def test_the_wheel_runs_from_any_folder_with_its_templates_and_static_files(tmp_path):
+    def python(*arguments):
+        subprocess.run([sys.executable, "-m", *arguments], check=True, capture_output=True)
+
+    python("build", "--wheel", "--no-isolation", "--outdir", tmp_path, CHECKOUT)
+    target = tmp_path / "installed"
+    python("pip", "install", "--no-deps", "--no-index", "--target", target, *tmp_path.glob("*.whl"))
+    command = (sys.executable, target / "bin/fleetplan")
+    with closing(Installation(tmp_path, command, PYTHONPATH=str(target))) as site:
+        site.up("--demo")
+        assert b"Log in" in site.fetch(site.address)
+        for path in ("planner/day.js", "vendor/leaflet/leaflet.js", "admin/css/base.css"):
+            assert site.fetch(f"{site.address}static/{path}")

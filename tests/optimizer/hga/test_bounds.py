@@ -1,0 +1,36 @@
+"""Kernels check no index, so a process of its own runs them with numba's bounds checks on."""
+
+import os
+import subprocess
+import sys
+
+from optimizer import problem_from_json, solve
+from tests.optimizer.problems import random_problem, town, town_data
+
+
+def exercise():
+    for rules in ({}, {"max_duration": 1e6}):
+        one_route = solve(town(500, capacity=1e6, fixed_cost=1e6, **rules), iterations=1500)
+        assert [len(route.orders) for route in one_route.routes] == [500]
+        singles = solve(singles_problem(rules), iterations=1500)
+        assert [len(route.orders) for route in singles.routes] == [1] * 500
+    for seed in range(40):
+        solve(random_problem(seed), iterations=4000, seed=seed, threads=2)
+        solve(random_problem(seed, orders=10 + 5 * seed), iterations=500, seed=seed, threads=2)
+
+
+def singles_problem(rules):
+    data = town_data(500, capacity=20, **rules)
+    for order in data["orders"]:
+        order["demand"] = 11
+    return problem_from_json(data)
+
+
+def test_no_kernel_reaches_outside_an_array():
+    result = subprocess.run(
+        [sys.executable, "-c", f"import {__name__} as tests; tests.exercise()"],
+        env={**os.environ, "NUMBA_BOUNDSCHECK": "1"},
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 0, result.stderr

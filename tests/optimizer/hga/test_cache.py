@@ -1,0 +1,32 @@
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import optimizer
+from tests.optimizer.problems import line_data
+
+
+def run(code, folder):
+    return subprocess.check_output([sys.executable, "-c", code], cwd=folder, text=True).strip()
+
+
+def test_a_change_to_any_kernel_moves_the_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    shutil.copytree(Path(optimizer.__file__).parent, tmp_path / "optimizer")
+    code = "from optimizer.hga.kernels.jit import cache_folder; print(cache_folder())"
+    before = run(code, tmp_path)
+    with (tmp_path / "optimizer/hga/kernels/segments.py").open("a") as source:
+        source.write("# changed\n")
+    assert run(code, tmp_path) != before
+
+
+def test_a_later_process_does_not_compile_again(compiled):
+    code = (
+        "import json, optimizer; stages = set();"
+        f"problem = optimizer.problem_from_json(json.loads({json.dumps(line_data())!r}));"
+        "optimizer.solve(problem, iterations=9000, progress=lambda now: stages.add(now.stage));"
+        "print(stages)"
+    )
+    assert run(code, Path(optimizer.__file__).parents[1]) == "{'searching'}"

@@ -1,0 +1,56 @@
+"""A company small enough to check on paper: each order is too heavy to share a vehicle."""
+
+import datetime
+from types import SimpleNamespace
+
+import pytest
+from rest_framework.authtoken.models import Token
+from rest_framework.test import APIClient
+
+from planner.models import ContractedVehicle, Contractor, Customer, Depot, InternalVehicle, Order
+from planner.services.planning import queue_plan
+from planner.services.running import run_plan
+
+DATE = datetime.date(2027, 3, 4)
+
+
+@pytest.fixture
+def firm(db):
+    depot = Depot.objects.create(code="D", name="Yard", lat=50, lon=10)
+    near = Customer.objects.create(code="N", name="Near Café", lat=50.1, lon=10)
+    far = Customer.objects.create(code="F", name="Far Hotel", lat=51, lon=10)
+    contractor = Contractor.objects.create(code="SWIFT", name="Swift Haulage")
+    return SimpleNamespace(
+        depot=depot,
+        near=near,
+        far=far,
+        contractor=contractor,
+        van=InternalVehicle.objects.create(
+            code="VAN", depot=depot, max_weight=1100, cost_per_distance=1
+        ),
+        offer=ContractedVehicle.objects.create(
+            contractor=contractor, code="S", max_weight=1000, fixed_cost=50, cost_per_distance=1
+        ),
+        orders=[
+            Order.objects.create(reference="O1", customer=near, date=DATE, weight=700),
+            Order.objects.create(reference="O2", customer=far, date=DATE, weight=700),
+        ],
+    )
+
+
+@pytest.fixture
+def planned():
+    """Plans the day here and now. A worker does the same in the end-to-end tests."""
+
+    def plan_day():
+        plan = queue_plan(date=DATE, seconds=0.2, by="dispatcher")
+        run_plan(plan.pk)
+        plan.refresh_from_db()
+        return plan
+
+    return plan_day
+
+
+@pytest.fixture
+def api(admin_user):
+    return APIClient(headers={"Authorization": f"Token {Token.objects.create(user=admin_user)}"})

@@ -1,0 +1,42 @@
+import pytest
+from pytest_django.asserts import assertContains
+
+from planner.models import Plan
+from tests.planner.conftest import DATE
+
+START, HTMX = f"/days/{DATE}/plan/", {"HX-Request": "true"}
+
+
+def test_plan_queues_a_search_and_shows_it_waiting(admin_client, firm):
+    assertContains(admin_client.post(START, {"seconds": 30}, follow=True), "Waiting for a worker")
+    assert Plan.objects.values_list("seconds", "created_by").get() == (30, "admin")
+
+
+@pytest.mark.parametrize("seconds", ["soon", "-1", "nan", "1e9"])
+def test_a_bad_time_limit_is_explained(admin_client, firm, seconds):
+    assertContains(admin_client.post(START, {"seconds": seconds}, follow=True), 'role="alert"')
+    assert not Plan.objects.exists()
+
+
+def test_progress_shows_the_best_cost_then_sends_the_page_on(admin_client, firm, planned):
+    plan = planned()
+    path = f"/plans/{plan.pk}/progress/"
+    assert admin_client.get(path, headers=HTMX)["HX-Redirect"] == plan.get_absolute_url()
+    Plan.objects.update(status="running", history=[[0, 200], [0.1, 150]])
+    assertContains(admin_client.get(path, headers=HTMX), "25.0% below")
+
+
+def test_an_expired_session_reloads_the_page(client, db):
+    assert client.get("/plans/1/progress/", headers=HTMX)["HX-Refresh"] == "true"
+
+
+def test_publish_makes_the_record(admin_client, firm, planned):
+    assertContains(admin_client.post(f"/plans/{planned().pk}/publish/", follow=True), "by admin")
+
+
+def test_a_user_without_permissions_only_looks(client, django_user_model, firm, planned):
+    plan = planned()
+    client.force_login(django_user_model.objects.create_user("viewer"))
+    assert client.get(plan.get_absolute_url()).status_code == 200
+    for path in (START, f"/plans/{plan.pk}/stop/", f"/plans/{plan.pk}/publish/"):
+        assert client.post(path).status_code == 403
