@@ -1,6 +1,5 @@
 """PyVRP 0.13 and 0.14. It cannot bill a minimum or an included distance."""
 
-import os
 import warnings
 from typing import Any
 
@@ -12,7 +11,7 @@ from pyvrp.stop import MaxRuntime
 HAS_LOCATIONS = hasattr(pyvrp, "Location")
 # PyVRP starts its penalties at half their cap and lowers them slowly, so the cap decides much in a
 # short run. It is set to this many times the cost of a unit of distance.
-PENALTY_CAP = float(os.environ.get("CAP", 100))
+PENALTY_CAP = 300
 
 
 def solve(model: Model, seconds: float, seed: int) -> Routes:

@@ -1,6 +1,5 @@
 """VROOM. It prices neither waiting nor a minimum, and has no limit on a route's duration."""
 
-import os
 from datetime import timedelta
 from typing import Any
 
@@ -52,7 +51,7 @@ def solve(model: Model, seconds: float, seed: int) -> Routes:
             )
         )
     # The time is divided among more searches at each level, and large problems need it for one.
-    level = int(os.environ.get("LEVEL", 5 if size < 150 else 2 if size < 350 else 0))
+    level = 5 if size < 210 else 1 if size < 350 else 0
     steps = problem.solve(level, nb_threads=1, timeout=timedelta(seconds=seconds)).routes
     jobs = steps[steps["type"] == "job"].groupby("vehicle_id")["id"]
     return [(kinds[vehicle], orders.tolist()) for vehicle, orders in jobs]

@@ -9,7 +9,7 @@ from optimizer.hga.columns import Columns
 from optimizer.hga.genome import Genome, Prices, Tour
 from optimizer.hga.kernels import records
 from optimizer.hga.kernels.anneal import anneal
-from optimizer.hga.kernels.records import INDEX, NONE, Array, Layout, Record, State, Tables
+from optimizer.hga.kernels.records import INDEX, NONE, Array, Climate, Layout, Record, State, Tables
 from optimizer.hga.kernels.transfer import load, unload
 from optimizer.hga.parameters import StepParameters
 
@@ -101,10 +101,8 @@ class Annealer:
         self.state.seeds[: len(orders)] = orders
         self.state.run["seeds"] = len(orders)
 
-    def anneal(self, steps: int, temperature: float, price_speed: float) -> None:
-        anneal(
-            self._tables, self.state, self._harvest, steps, float(temperature), float(price_speed)
-        )
+    def anneal(self, steps: int, climate: Climate) -> None:
+        anneal(self._tables, self.state, self._harvest, steps, climate)
 
     def sow(self, sieve: Sieve) -> None:
         """Collect routes from now on."""

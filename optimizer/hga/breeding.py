@@ -1,4 +1,4 @@
-"""The genetic algorithm: founders, then mutants and children of two parents or of all routes seen."""
+"""The genetic algorithm: founders, then mutants, and children of two parents or of all routes."""
 
 from dataclasses import replace
 
@@ -10,6 +10,8 @@ from optimizer.hga.population import Population
 from optimizer.hga.recombination import Recombination
 
 LEAST_PATIENCE = 20_000
+# Past this many steps per order, a longer run also makes each annealing slower.
+LONG_RUN = 10_000
 # With several jobs a thread, little time is lost in waiting for the last.
 JOBS_PER_THREAD = 3
 
@@ -18,44 +20,46 @@ class Breeding:
     def __init__(self, crew: Crew) -> None:
         self._crew, self._parameters = crew, crew.parameters
         self._orders = len(crew.model.servable)
-        self._population = Population(self._parameters.population, len(crew.model.orders))
-        self._recombination = Recombination(crew)
+        self._patience = LEAST_PATIENCE + self._parameters.patience * self._orders**2
+        expected_steps = min(crew.budget.steps_left, self._patience)
+        self._slowness = max(1, expected_steps / self._orders / LONG_RUN) ** 0.5
+        self._population = Population(len(crew.model.orders))
+        self._recombination = Recombination(crew, expected_steps)
         self._founders = 0
         self._recombined: Genome | None = None
-        # A longer run can afford founders that are annealed more slowly.
-        self._pace = (
-            max(1, crew.budget.steps_left / self._orders / self._parameters.pace_from)
-            ** self._parameters.pace_power
-        )
 
     def run(self, given: Genome | None, until: float) -> None:
         crew, budget = self._crew, self._crew.budget
         if given is not None:
-            self._population.add(given, spacing=0)
-        patience = LEAST_PATIENCE + self._parameters.patience * self._orders**2
-        while budget.steps_left and budget.fraction < until:
-            if budget.steps_taken - crew.steps_at_best > patience:
-                return
-            self._generation()
+            self._admit(given)
+        while (
+            budget.steps_until(until) and budget.steps_taken - crew.steps_at_best < self._patience
+        ):
+            partition = self._recombination.partition(self._population.members)
+            for outcome in crew.run(self._jobs(is_beside_partition=bool(partition)), partition):
+                self._recombination.pool.add(outcome.crop)
+                if outcome.best is not None:
+                    self._admit(outcome.best)
+            if partition is not None:
+                self._recombination.learn_from(partition)
+                self._recombined = partition.plan
 
-    def _generation(self) -> None:
-        crew, recombination = self._crew, self._recombination
-        partition = recombination.partition(self._population.members)
-        jobs: list[Job] = []
-        if partition is None:
-            per_thread = 1 if crew.threads == 1 or self._is_founding else JOBS_PER_THREAD
-            jobs = [self._next_job() for _ in range(crew.threads * per_thread)]
-        while partition and sum(job.steps for job in jobs) < recombination.steps_beside:
-            jobs.append(self._next_job())
-        sieve = recombination.sieve()
-        spacing = self._parameters.spacing * (1 - crew.budget.fraction)
-        for outcome in crew.run([replace(job, sieve=sieve) for job in jobs], partition):
-            recombination.pool.add(outcome.crop)
-            if outcome.best is not None:
-                self._population.add(outcome.best, spacing)
-        if partition is not None:
-            recombination.learn_from(partition)
-            self._recombined = partition.plan
+    def _admit(self, genome: Genome) -> None:
+        """As the run goes on, fewer members survive and they may be more alike."""
+        parameters, left = self._parameters, 1 - self._crew.budget.fraction
+        capacity = max(2, round(parameters.population * left**2))
+        self._population.add(genome, capacity, parameters.spacing_share * left)
+
+    def _jobs(self, is_beside_partition: bool) -> list[Job]:
+        threads, jobs = self._crew.threads, list[Job]()
+        if is_beside_partition:
+            while sum(job.steps for job in jobs) < self._recombination.steps_beside:
+                jobs.append(self._next_job())
+        else:
+            per_thread = 1 if threads == 1 or self._is_founding else JOBS_PER_THREAD
+            jobs = [self._next_job() for _ in range(threads * per_thread)]
+        sieve = self._recombination.sieve()
+        return [replace(job, sieve=sieve) for job in sorted(jobs, key=lambda job: -job.steps)]
 
     @property
     def _is_founding(self) -> bool:
@@ -65,25 +69,19 @@ class Breeding:
 
     def _next_job(self) -> Job:
         crew, parameters, tables = self._crew, self._parameters, self._crew.model.tables
-        whole_steps = int(parameters.founder_steps * self._orders * self._pace)
+        whole_steps = int(parameters.founder_steps * self._orders * self._slowness)
         if self._recombined is not None:
             genome, self._recombined = self._recombined, None
-            return Job(genome=genome, steps=whole_steps // 2, begin=parameters.warm)
+            return Job(genome=genome, steps=whole_steps // 2, begin=parameters.warm_point)
         if self._is_founding:
             self._founders += 1
             return Job(genome=crew.new_plan(), steps=whole_steps)
         host, donor = self._population.parents(crew.random)
-        is_mutant = crew.random.random() < parameters.mutation_rate
-        child = (
-            mutate(tables, host, crew.random)
-            if is_mutant
-            else cross(tables, host, donor, crew.random)
-        )
+        if crew.random.random() < parameters.mutation_rate:
+            child, begin = mutate(tables, host, crew.random), HOT
+        else:
+            child, begin = cross(tables, host, donor, crew.random), parameters.warm_point
+        steps = int(parameters.child_steps * len(child.changed) * self._slowness)
         return Job(
-            genome=child.genome,
-            steps=int(parameters.child_steps * len(child.changed) * self._pace),
-            begin=parameters.mutant_begin if is_mutant else parameters.warm,
-            prices=host.prices,
-            focus=child.changed,
-            place_absent=True,
+            genome=child.genome, steps=steps, begin=begin, focus=child.changed, place_absent=True
         )

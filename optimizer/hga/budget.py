@@ -39,6 +39,11 @@ class Budget:
             return self._control.iterations - self.steps_taken
         return max(1, int(min(self._seconds_left() * self._speed, 1e18)))
 
+    def steps_until(self, fraction: float) -> float:
+        """The steps that are left before that much of the limit is used."""
+        used = self.fraction
+        return self.steps_left * (fraction - used) / (1 - used) if used < fraction else 0
+
     @property
     def fraction(self) -> float:
         """How much of the limit is used."""

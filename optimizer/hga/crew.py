@@ -48,6 +48,10 @@ class Crew:
             self._partition.interrupt()
         self._pool.shutdown(cancel_futures=True)
 
+    @property
+    def has_short_routes(self) -> bool:
+        return len(self.best.visits) <= self.parameters.short_route * len(self.best.tours)
+
     def new_plan(self) -> Genome:
         return self.complete(sketch(self.model, self.parameters.weights, self.random))
 
@@ -60,7 +64,6 @@ class Crew:
         self._idle.put(annealer)
         if completed is None:
             return self.best
-        completed = replace(completed, prices=None)
         self.offer(completed)
         return completed
 
@@ -115,22 +118,13 @@ class Crew:
             self._idle.put(annealer)
 
     def _cool(self, annealer: Annealer, job: Job) -> int:
-        parameters, span = self.parameters, job.end - job.begin
-        # Slow enough for a sweep over the orders to answer, and fast enough for a short cooling.
-        price_speed = max(
-            parameters.price_speed / (len(job.genome.orders) + 20),
-            min(parameters.price_range * span / (job.steps + 1), 0.1),
-        )
         done = 0
         while done < job.steps and not self.budget.is_spent:
             steps = min(CHUNK, job.steps - done, job.steps // 8 + 1)
-            point = job.begin + span * (done + steps / 2) / job.steps
-            if job.sieve and (job.sieve.takes_rejected or point >= parameters.harvest_from):
+            point = job.begin + (job.end - job.begin) * (done + steps / 2) / job.steps
+            if job.sieve and (job.sieve.takes_rejected or point >= self.parameters.harvest_point):
                 annealer.sow(job.sieve)
-            annealer.state.tuning["tolerated"] = parameters.tolerated * max(
-                0, 1 - point / parameters.strict
-            )
-            annealer.anneal(steps, self._scale.temperature(point), price_speed)
+            annealer.anneal(steps, self._scale.climate(job, point, self.parameters))
             done += steps
             if job.allowance is None and (score := annealer.best_score()):
                 self._shown = min(self._shown, score)

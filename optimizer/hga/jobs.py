@@ -8,12 +8,15 @@ import numpy as np
 from optimizer.hga.annealer import Allowance, Sieve
 from optimizer.hga.columns import Columns
 from optimizer.hga.genome import Genome, Prices
-from optimizer.hga.kernels.records import Array, Tables
+from optimizer.hga.kernels.records import Array, Climate, Tables
 from optimizer.hga.parameters import Parameters
 
 # Points on the scale of cooling. Past the cold end, only gains are accepted.
 HOT, COLD, FROZEN = 0.0, 1.0, 6.0
 SPACING_RANK = 4
+# A price moves slowly enough for a sweep over the orders to answer it, unless the cooling is so
+# short that it could then not cross its range.
+SWEEP_SPEED, COOLING_SPEED, FASTEST, MENDING_SPEED = 0.1, 400, 0.1, 0.2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +29,7 @@ class Job:
     focus: Array | None = None  # the orders at which steps start, if not all
     allowance: Allowance | None = None  # set where the genome is a part of a plan
     place_absent: bool = False
+    must_mend: bool = False  # raise the prices of broken rules fast
     sieve: Sieve | None = None
 
 
@@ -53,8 +57,17 @@ class Scale(NamedTuple):
         spacing = float(np.median(tables.distances[np.arange(len(near)), near]))
         per_leg = min(max(spacing * per_distance, per_order / 50), per_order)
         prices = Prices(per_order, per_distance, per_distance / float(facts["pace"]))
-        hot = parameters.hot * per_order**parameters.hot_mix * per_leg ** (1 - parameters.hot_mix)
-        return cls(hot, parameters.cold * per_leg, prices)
+        return cls(parameters.hot * per_order, parameters.cold * per_leg, prices)
 
-    def temperature(self, point: float) -> float:
+    def climate(self, job: Job, point: float, parameters: Parameters) -> Climate:
+        tolerated = parameters.tolerated_share * max(0.0, 1 - point / parameters.strict_point)
+        if job.must_mend:
+            return Climate(self._temperature(point), MENDING_SPEED, 0.0)
+        price_speed = max(
+            SWEEP_SPEED / (len(job.genome.visits) + 20),
+            min(COOLING_SPEED * (job.end - job.begin) / (job.steps + 1), FASTEST),
+        )
+        return Climate(self._temperature(point), price_speed, tolerated)
+
+    def _temperature(self, point: float) -> float:
         return float(self.hot * (self.cold / self.hot) ** point)

@@ -1,68 +1,75 @@
 """A population of one, for days too large to breed in the time: threads share out its regions."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from optimizer.hga.crew import Crew
 from optimizer.hga.genome import Genome, Prices, merged
-from optimizer.hga.jobs import COLD, Job
+from optimizer.hga.jobs import COLD, Job, Outcome
 from optimizer.hga.regions import share_vehicles, split
 
 FEWEST_ORDERS, FEWEST_TOURS = 60, 4
+REWORKED_ORDERS = (80, 250)
 FEWEST_ROUNDS = 30
+# In steps per order.
+ROUND_STEPS, MEND_STEPS, MEND_INTERVAL = 10, 3, 60
 
 
-def cool_by_regions(crew: Crew, begin: float, until: float) -> None:
+def cool(crew: Crew, until: float) -> None:
     """Cool the best plan until that fraction of the run is used, cutting it anew each round."""
     budget, genome, prices = crew.budget, crew.best, None
-    began, first_step = budget.fraction, budget.steps_taken
-    while budget.steps_left and budget.fraction < until:
-        point = begin + (COLD - begin) * (budget.fraction - began) / (until - began)
-        left = budget.steps_left * (until - budget.fraction) / (1 - budget.fraction)
+    orders, began = len(genome.orders), budget.fraction
+    first_step = last_valid_step = budget.steps_taken
+    while (left := budget.steps_until(until)) > 0:
+        point = (budget.fraction - began) / (until - began)
         whole = left + budget.steps_taken - first_step
-        steps = min(crew.parameters.round_steps * len(genome.orders), whole / FEWEST_ROUNDS, left)
-        parts = _cut(crew, genome, crew.parameters.region_size)
-        allowances = share_vehicles(crew.model.tables, parts, crew.random)
-        outcomes = crew.run(
-            [
-                Job(
-                    genome=part,
-                    steps=int(steps / len(parts)) + 1,
-                    begin=point,
-                    end=point + (COLD - point) * steps / left,
-                    prices=prices,
-                    allowance=allowance,
-                )
-                for part, allowance in zip(parts, allowances, strict=True)
-            ]
-        )
+        steps = min(ROUND_STEPS * orders, whole / FEWEST_ROUNDS, left)
+        end = point + (COLD - point) * steps / left
+        job = Job(genome=genome, steps=int(steps), begin=point, end=end, prices=prices)
+        outcomes = _run_by_regions(crew, job, crew.threads)
         genome = merged(outcome.current for outcome in outcomes)
         prices = Prices(*np.exp(np.log([each.current.prices for each in outcomes]).mean(axis=0)))
-        valid_parts = [outcome.best for outcome in outcomes if outcome.best]
-        if len(valid_parts) == len(parts):
-            crew.offer(merged(valid_parts))
+        if all(outcome.best for outcome in outcomes):
+            last_valid_step = budget.steps_taken
+        elif budget.steps_taken - last_valid_step > min(MEND_INTERVAL * orders, whole / 5):
+            _mend(crew, genome)
+            last_valid_step = budget.steps_taken
+    if last_valid_step != budget.steps_taken:
+        _mend(crew, genome)
 
 
-def rework_regions(crew: Crew, until: float) -> None:
-    budget, parameters = crew.budget, crew.parameters
-    while budget.steps_left and budget.fraction < until:
-        parts = _cut(crew, crew.best, parameters.rework_size)
-        allowances = share_vehicles(crew.model.tables, parts, crew.random)
-        outcomes = crew.run(
-            [
-                Job(
-                    genome=part,
-                    steps=int(parameters.rework_steps * len(part.orders)),
-                    begin=parameters.rework_begin,
-                    allowance=allowance,
-                )
-                for part, allowance in zip(parts, allowances, strict=True)
-            ]
-        )
-        crew.offer(merged(outcome.best for outcome in outcomes))
+def rework(crew: Crew, until: float) -> None:
+    """Anneal each region of the best plan again, and keep it wherever that made it cheaper."""
+    parameters, orders = crew.parameters, len(crew.best.orders)
+    while (left := crew.budget.steps_until(until)) > orders:
+        sweeps = max(1, round(left / (parameters.rework_steps * orders)))
+        size = crew.random.uniform(*REWORKED_ORDERS)
+        regions = crew.threads * max(1, round(orders / size / crew.threads))
+        job = Job(genome=crew.best, steps=int(left / sweeps), begin=parameters.warm_point)
+        _run_by_regions(crew, job, regions)
 
 
-def _cut(crew: Crew, genome: Genome, size: int) -> list[Genome]:
+def _mend(crew: Crew, genome: Genome) -> None:
+    """Make a copy keep the rules, so that a stop at any time finds a good plan."""
+    steps = MEND_STEPS * len(genome.orders)
+    job = Job(genome=genome, steps=steps, begin=COLD, end=COLD, must_mend=True)
+    _run_by_regions(crew, job, crew.threads)
+
+
+def _run_by_regions(crew: Crew, job: Job, wanted: int) -> list[Outcome]:
+    tables, genome = crew.model.tables, job.genome
     orders = len(genome.orders)
-    wanted = crew.threads * max(1, round(orders / size / crew.threads))
     count = max(1, min(wanted, orders // FEWEST_ORDERS, len(genome.tours) // FEWEST_TOURS))
-    return split(crew.model.tables, genome, count, crew.random)
+    parts = split(tables, genome, count, crew.random)
+    allowances = share_vehicles(tables, parts, crew.random)
+    outcomes = crew.run(
+        [
+            replace(job, genome=part, steps=job.steps // len(parts) + 1, allowance=allowance)
+            for part, allowance in zip(parts, allowances, strict=True)
+        ]
+    )
+    valid_parts = [outcome.best for outcome in outcomes if outcome.best]
+    if len(valid_parts) == len(parts):
+        crew.offer(merged(valid_parts))
+    return outcomes

@@ -1,72 +1,75 @@
-"""The search's settings. Each was chosen on problems of several kinds and sizes at once."""
+"""The search's settings. One set serves every problem; docs/search.md explains the terms."""
 
 from dataclasses import dataclass, field, fields
 
 from optimizer import ahp
 
 
+def _check_ranges(parameters: "StepParameters | Parameters") -> None:
+    for each in fields(parameters):
+        value = getattr(parameters, each.name)
+        is_share = each.name.endswith(("_rate", "_share", "_point"))
+        if isinstance(value, int | float) and (value < 0 or (is_share and value > 1)):
+            raise ValueError(f"{each.name} is out of range: {value}")
+
+
 @dataclass(frozen=True, kw_only=True)
 class StepParameters:
-    """One step of ruin and recreate. A rate is a share of the steps."""
+    """One step of ruin and recreate. A rate is a share of the steps unless it says otherwise."""
 
     mean_removed: float = 10
     longest_string: float = 15
     split_rate: float = 0.5  # of strings: those that spare some stops in their middle
     blink_rate: float = 0.01  # of gaps: those that an insertion overlooks
+    insertion_neighbours: int = 20
+    wide_scan_rate: float = 0.02  # insertions also try routes that are not near
+    repair_rate: float = 0.01  # the step starts in a route that breaks a rule
+    give_up_rate: float = 0.4  # the step ends once only a fleet move could save it
+    valid_share: float = 0.1  # of the steps: those in which a rule's price need not rise
+
     route_removal_rate: float = 0.02
     tail_exchange_rate: float = 0.25
     vehicle_change_rate: float = 0.05
     opening_rate: float = 0.05
-    upgrade_rate: float = 0
+    depot_change_rate: float = 1  # an insertion at a route's end may move its depot
     refit_rate: float = 1
-    give_up: float = 0.4
-    end_gap_rate: float = 1
-    wide_scan_rate: float = 0.02
-    repair_rate: float = 0.01  # steps that start in a route that breaks a rule
-    valid_share: float = 0.1
-    insertion_neighbours: int = 20
-    swap_tries: int = 2
+    trades: int = 2  # tries for each changed route
 
     def __post_init__(self) -> None:
-        for parameter in fields(self):
-            value = getattr(self, parameter.name)
-            is_share = parameter.name.endswith(("_rate", "_share"))
-            if value < 0 or (is_share and value > 1):
-                raise ValueError(f"{parameter.name} is out of range: {value}")
+        _check_ranges(self)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Parameters:
+    """Steps are per order. A point lies on the scale of cooling, from 0 (hot) to 1 (cold)."""
+
     step: StepParameters = field(default_factory=StepParameters)
     weights: ahp.Weights = field(default_factory=ahp.Weights)
-    hot: float = 1.5
-    tolerated: float = 0.15
-    strict: float = 0.75
-    hot_mix: float = 1
-    cold: float = 0.05
-    warm: float = 0.35
-    harvest_from: float = 0.6
-    price_speed: float = 0.1
-    price_range: float = 400
-    least_steps_to_breed: float = 3500
+
+    hot: float = 1.2  # times the first plan's cost per order
+    cold: float = 0.05  # times the cost of a leg between neighbours
+    warm_point: float = 0.3  # where a good plan is annealed from again
+    strict_point: float = 0.75  # from here on no route may break a rule
+    tolerated_share: float = 0.15  # of the routes: those that may break one at the hot end
+
+    # It breeds if the limit allows this many steps per order, times the number of orders.
+    breeding_steps: float = 25
     population: int = 12
     founder_steps: float = 250
-    founder_share: float = 0.35
-    child_steps: float = 200
-    pace_from: float = 10000
-    pace_power: float = 0
-    mutation_rate: float = 0
-    mutant_begin: float = 0
-    spacing: float = 0.3
-    patience: float = 200
-    core_size: int = 1000
-    partition_interval: float = 0.12
-    partition_effort: float = 0.2
-    short_route: float = 5
-    sieve_bar: float = 0.01
-    region_size: int = 100000
-    round_steps: float = 10
-    rework_from: float = 1
-    rework_size: int = 150
-    rework_steps: float = 200
-    rework_begin: float = 0
+    founder_share: float = 0.35  # of the run, at most
+    child_steps: float = 300
+    mutation_rate: float = 0.2  # of the children
+    spacing_share: float = 0.3  # of the links: how far members differ at the start
+    patience: float = 300  # it stops after this many steps per order, times the orders, in vain
+
+    partition_interval: float = 0.12  # as a share of the run
+    partition_effort: float = 0.2  # as a share of that interval
+    harvest_point: float = 0.65
+    short_route: float = 5  # mean stops
+
+    first_cooling_share: float = 0.4  # of the run, at least, where it does not breed
+    first_cooling_steps: float = 800
+    rework_steps: float = 400
+
+    def __post_init__(self) -> None:
+        _check_ranges(self)

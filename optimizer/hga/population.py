@@ -6,17 +6,17 @@ from optimizer.hga.genome import Genome
 
 
 class Population:
-    def __init__(self, capacity: int, orders: int) -> None:
+    def __init__(self, orders: int) -> None:
         self.members: list[Genome] = []
-        self._capacity, self._orders = capacity, orders
+        self._orders = orders
 
-    def add(self, genome: Genome, spacing: float) -> None:
+    def add(self, genome: Genome, capacity: int, spacing: float) -> None:
         """Plans that differ in no more than `spacing`, a share of their links, are look-alikes."""
         alike = [each for each in self.members if self._difference(genome, each) <= spacing]
         if not all(genome.beats(each) for each in alike):
             return
         others = [each for each in self.members if each not in alike]
-        self.members = sorted([*others, genome], key=lambda each: each.rank)[: self._capacity]
+        self.members = sorted([*others, genome], key=lambda each: each.rank)[:capacity]
 
     def parents(self, random: np.random.Generator) -> tuple[Genome, Genome]:
         """A host, the better of two drawn at random, and any other member as the donor."""

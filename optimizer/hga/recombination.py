@@ -10,19 +10,19 @@ from optimizer.hga.route_pool import RoutePool
 
 # Turns steps of annealing into CP-SAT's deterministic seconds, very roughly.
 STEPS_PER_EFFORT = 150_000
-LONGEST_INTERVAL = 10_000  # in steps per order
-SMALLEST_CORE, LARGEST_CORE = 200, 20_000
+# A route is collected if its surplus is under this share of the best plan's cost.
+SIEVE_BAR = 0.01
+SMALLEST_CORE, FIRST_CORE, LARGEST_CORE = 200, 1000, 20_000
 LAST_CALL = 0.93
 
 
 class Recombination:
-    def __init__(self, crew: Crew) -> None:
+    def __init__(self, crew: Crew, expected_steps: float) -> None:
         self._crew, self._parameters = crew, crew.parameters
         self.pool = RoutePool(crew.model.tables)
-        steps = min(crew.budget.steps_left, LONGEST_INTERVAL * len(crew.model.servable))
-        self._interval = steps * self._parameters.partition_interval
+        self._interval = expected_steps * self._parameters.partition_interval
         self._last_step = crew.budget.steps_taken
-        self._core_size = self._parameters.core_size
+        self._core_size = FIRST_CORE
 
     @property
     def steps_beside(self) -> float:
@@ -32,9 +32,7 @@ class Recombination:
 
     def sieve(self) -> Sieve:
         """Short routes combine freely, so even those of rejected steps are worth having."""
-        best, parameters = self._crew.best, self._parameters
-        has_short_routes = len(best.visits) <= parameters.short_route * len(best.tours)
-        return self.pool.sieve(parameters.sieve_bar * best.charge, has_short_routes)
+        return self.pool.sieve(SIEVE_BAR * self._crew.best.charge, self._crew.has_short_routes)
 
     def partition(self, members: Sequence[Genome]) -> Partition | None:
         """The next partition to solve, if one is due. It needs a plan that serves every order."""

@@ -25,7 +25,7 @@ class RoutePool:
         self._tables = tables
         self._crops: list[Columns] = []
         self._worths: Array | None = None
-        # After the orders' rows: one for each vehicle, the cap, and a dummy that hires count toward.
+        # After the orders come rows for each vehicle, for the cap, and a dummy cap for hires.
         cap_rows = np.where(tables.vehicles["is_closed"], 0, 1) + orders + kinds
         self._rows = np.column_stack([orders + np.arange(kinds), cap_rows])
         self._limits = np.concatenate(
@@ -47,7 +47,7 @@ class RoutePool:
         return Sieve(self._worths[:orders], vehicle_worths, bar, takes_rejected)
 
     def core(self, plans: Sequence[Genome], size: int) -> Columns:
-        """The routes of these plans, the best first, and the `size` routes with the least surplus."""
+        """The routes of these plans, the best first, and the `size` with the least surplus."""
         elite = Columns.of(self._tables, [tour for plan in plans for tour in plan.tours])
         columns = Columns.union([elite, *self._crops])
         ranked = np.argsort(self._surpluses(columns, plans[0]), kind="stable")

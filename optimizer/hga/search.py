@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from contextlib import closing
 
 from optimizer.control import Control
+from optimizer.hga import lineage
 from optimizer.hga.annealer import FORBIDDING
 from optimizer.hga.breeding import Breeding
 from optimizer.hga.crew import Crew
 from optimizer.hga.genome import Genome
-from optimizer.hga.jobs import FROZEN, HOT, Job
-from optimizer.hga.lineage import cool_by_regions, rework_regions
+from optimizer.hga.jobs import FROZEN, Job
 from optimizer.hga.model import Model
 from optimizer.hga.parameters import Parameters
 from optimizer.hga.warmup import warm_up
@@ -49,12 +49,17 @@ def _evolve(crew: Crew, given: Genome | None) -> None:
     # A short run shows the speed, and so what the limit can pay for.
     pilot = Job(genome=crew.best, steps=min(PILOT_STEPS, budget.steps_left // 100 // crew.threads))
     crew.run([pilot] * crew.threads)
-    if budget.steps_left >= parameters.least_steps_to_breed * len(crew.model.servable):
+    orders = len(crew.model.servable)
+    # Where routes are short, set partitioning makes breeding pay much sooner.
+    needed = parameters.breeding_steps * (min(orders, 40) if crew.has_short_routes else orders)
+    if budget.steps_left >= needed * orders:
         Breeding(crew).run(given, until=POLISH_FROM)
-    else:
-        begin = parameters.warm if given is crew.best else HOT
-        cool_by_regions(crew, begin, until=min(parameters.rework_from, POLISH_FROM))
-        rework_regions(crew, until=POLISH_FROM)
+        return
+    if given is not crew.best:
+        share = parameters.first_cooling_steps * orders / max(budget.steps_left, 1)
+        share = max(share, parameters.first_cooling_share)
+        lineage.cool(crew, until=share if share < 0.8 else POLISH_FROM)
+    lineage.rework(crew, until=POLISH_FROM)
 
 
 def _polish(crew: Crew) -> None:

@@ -8,6 +8,7 @@ from numba.core import event
 
 from optimizer.control import Control, Progress
 from optimizer.hga.annealer import Annealer
+from optimizer.hga.kernels.records import Climate
 from optimizer.hga.model import Model
 from optimizer.hga.parameters import Parameters
 from optimizer.hga.route_pool import RoutePool
@@ -45,7 +46,7 @@ def warm_up(control: Control) -> None:
         annealer = Annealer(model.tables, parameters.step)
         first = sketch(model, parameters.weights, np.random.default_rng(0))
         annealer.start(first, seed=0, place_absent=False)
-        annealer.anneal(steps=0, temperature=0, price_speed=0)
+        annealer.anneal(0, Climate(0.0, 0.0, 0.0))
         genome = annealer.current()
         RoutePool(model.tables).core([genome], size=1)
     _is_warm.set()

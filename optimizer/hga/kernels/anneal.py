@@ -7,7 +7,7 @@ from optimizer.hga.kernels.fleet import refit, trade_vehicles
 from optimizer.hga.kernels.harvest import gather
 from optimizer.hga.kernels.jit import entry, inline
 from optimizer.hga.kernels.journal import commit, rollback, route_change, step_change
-from optimizer.hga.kernels.records import NONE, Harvest, State, Tables
+from optimizer.hga.kernels.records import NONE, Climate, Harvest, State, Tables
 from optimizer.hga.kernels.recreate import Style, recreate, sort_removed
 from optimizer.hga.kernels.ruin import pick_seed, remove_strings, retry_absent
 from optimizer.hga.kernels.shakes import change_vehicle, exchange_tails, force_opening, remove_route
@@ -17,17 +17,9 @@ LOWEST_PRICE, HIGHEST_PRICE = 1e-2, 1e9
 
 
 @entry
-def anneal(
-    tables: Tables,
-    state: State,
-    harvest: Harvest,
-    steps: int,
-    temperature: float,
-    price_speed: float,
-) -> None:
-    """Take some steps. In each, a price moves by up to `price_speed` of itself."""
+def anneal(tables: Tables, state: State, harvest: Harvest, steps: int, climate: Climate) -> None:
     for _ in range(steps):
-        bar = -temperature * math.log(1 - uniform(state.run))
+        bar = -climate.temperature * math.log(1 - uniform(state.run))
         _ruin(tables, state)
         is_accepted = _rebuild(tables, state, bar) and step_change(tables, state) < bar
         if harvest.sieve.bar > -math.inf and (is_accepted or harvest.sieve.takes_rejected):
@@ -36,7 +28,7 @@ def anneal(
             commit(tables, state)
         else:
             rollback(tables, state)
-        _adapt_prices(state, price_speed)
+        _adapt_prices(state, climate)
 
 
 @inline
@@ -63,44 +55,45 @@ def _rebuild(tables: Tables, state: State, bar: float) -> bool:
     sort_removed(tables, state)
     if run.removed and uniform(run) < tuning.opening_rate:
         force_opening(tables, state, state.removed[below(run, run.removed)])
-    may_upgrade = uniform(run) < tuning.upgrade_rate
     wide_scan = WIDE_SCAN if uniform(run) < tuning.wide_scan_rate else 0
-    may_move_depot = uniform(run) < tuning.end_gap_rate
-    style = Style(tuning.blink_rate, may_upgrade, may_move_depot, wide_scan, WIDE_SCAN)
+    may_move_depot = uniform(run) < tuning.depot_change_rate
+    style = Style(tuning.blink_rate, may_move_depot, wide_scan, WIDE_SCAN)
     # Fleet moves can save a step that looks lost, so some steps are seen through.
     budget = math.inf
-    if uniform(run) < tuning.give_up:
+    if uniform(run) < tuning.give_up_rate:
         budget = bar - route_change(tables, state) + run.retried * tables.facts.absence_price
     if not recreate(tables, state, style, budget):
         return False
-    for index in range(run.touched if uniform(run) < tuning.refit_rate else 0):
-        route = state.touched[index]
-        if state.routes[route].size:
-            refit(tables, state, route)
-            for _ in range(tuning.swap_tries):
-                trade_vehicles(tables, state, route)
+    if uniform(run) < tuning.refit_rate:
+        _move_fleet(tables, state)
     return True
 
 
 @inline
-def _adapt_prices(state: State, speed: float) -> None:
-    """Steer each price so that its rule is kept in a set share of the steps."""
-    prices, usual, totals, tuning = state.prices, state.usual_prices, state.totals, state.tuning
-    rise, fall = 1 + speed * tuning.valid_share, 1 - speed * (1 - tuning.valid_share)
-    prices.overload = _bounded(
-        prices.overload * (rise if totals.overloaded > tuning.tolerated * totals.routes else fall),
-        usual.overload,
-    )
-    prices.overlength = _bounded(
-        prices.overlength * (rise if totals.overlong > tuning.tolerated * totals.routes else fall),
-        usual.overlength,
-    )
-    prices.overtime = _bounded(
-        prices.overtime * (rise if totals.late > tuning.tolerated * totals.routes else fall),
-        usual.overtime,
-    )
+def _move_fleet(tables: Tables, state: State) -> None:
+    for index in range(state.run.touched):
+        route = state.touched[index]
+        if state.routes[route].size:
+            refit(tables, state, route)
+            for _ in range(state.tuning.trades):
+                trade_vehicles(tables, state, route)
 
 
 @inline
-def _bounded(price: float, usual: float) -> float:
-    return min(max(price, usual * LOWEST_PRICE), usual * HIGHEST_PRICE)
+def _adapt_prices(state: State, climate: Climate) -> None:
+    prices, usual, totals = state.prices, state.usual_prices, state.totals
+    prices.overload = _steered(state, climate, prices.overload, usual.overload, totals.overloaded)
+    prices.overlength = _steered(
+        state, climate, prices.overlength, usual.overlength, totals.overlong
+    )
+    prices.overtime = _steered(state, climate, prices.overtime, usual.overtime, totals.late)
+
+
+@inline
+def _steered(state: State, climate: Climate, price: float, usual: float, broken: int) -> float:
+    """A price creeps up while too many routes break its rule, and drops when they no longer do."""
+    is_too_many = broken > climate.tolerated_share * state.totals.routes
+    pull = state.tuning.valid_share - (0.0 if is_too_many else 1.0)
+    return min(
+        max(price * (1 + climate.price_speed * pull), usual * LOWEST_PRICE), usual * HIGHEST_PRICE
+    )

@@ -1,6 +1,5 @@
 """Finds the best gap for an order in one route. Most of the search's time is spent here."""
 
-from typing import NamedTuple
 
 import numpy as np
 
@@ -16,24 +15,16 @@ from optimizer.hga.kernels.segments import departure, finish, join, recall, visi
 SHORT_WAIT = 3.0
 
 
-class Host(NamedTuple):
-    """A route as it would be with a given vehicle, which may add or drop the leg home."""
-
-    vehicle: int
-    distance: float
-    extra_minutes: float
-
-
 @inline
-def value_floor(tables: Tables, state: State, order: Record, route: Record, host: Host) -> float:
+def value_floor(tables: Tables, state: State, order: Record, route: Record) -> float:
     """The least drive value that the route can have with the order in it."""
     duration, warp = _time_floor(order, route)
     return costs.drive_value(
         tables.facts,
         state.prices,
-        tables.vehicles[host.vehicle],
-        host.distance + order.least_detour,
-        duration + host.extra_minutes,
+        tables.vehicles[route.vehicle],
+        route.distance + order.least_detour,
+        duration,
         warp,
         route.size + 1,
     )
@@ -41,10 +32,10 @@ def value_floor(tables: Tables, state: State, order: Record, route: Record, host
 
 @inline
 def shortest_gap(
-    tables: Tables, state: State, order: int, number: int, host: Host, blink_rate: float
+    tables: Tables, state: State, order: int, number: int, blink_rate: float
 ) -> tuple[float, int]:
     """Without a clock, the least detour is the cheapest. Gives the drive value and the gap."""
-    least, best = np.inf, NONE
+    route, least, best = state.routes[number], np.inf, NONE
     home = home_stop(state, number)
     stop, here = state.stops[home], home
     while True:
@@ -56,19 +47,20 @@ def shortest_gap(
         stop, here = state.stops[stop.next], stop.next
     if uniform(state.run) < blink_rate:
         least, best = _shortest_other_gap(tables, state, order, number, best)
-    vehicle, size = tables.vehicles[host.vehicle], state.routes[number].size + 1
-    distance = host.distance + least
+    vehicle, size = tables.vehicles[route.vehicle], route.size + 1
+    distance = route.distance + least
     return costs.drive_value(tables.facts, state.prices, vehicle, distance, 0.0, 0.0, size), best
 
 
 @inline
 def timely_gap(
-    tables: Tables, state: State, order: int, number: int, host: Host, blink_rate: float, bar: float
+    tables: Tables, state: State, order: int, number: int, blink_rate: float, bar: float
 ) -> tuple[float, int]:
     """The gap with the least drive value under `bar`, with that value."""
-    facts, prices, cargo = tables.facts, state.prices, tables.orders[order]
-    size, vehicle = state.routes[number].size + 1, tables.vehicles[host.vehicle]
-    base, slope = _value_line(tables, state, cargo, state.routes[number], host)
+    facts, prices = tables.facts, state.prices
+    route, cargo = state.routes[number], tables.orders[order]
+    size, vehicle = route.size + 1, tables.vehicles[route.vehicle]
+    base, slope = _value_line(tables, state, cargo, route)
     best = NONE
     home = home_stop(state, number)
     stop, here = state.stops[home], home
@@ -78,8 +70,10 @@ def timely_gap(
             timing = state.timings[here]
             there = join(recall(timing.head), _inbound(tables, stop.place, order), visit(cargo))
             trip = join(there, costs.minutes(tables, order, stop.next_place), recall(timing.tail))
-            distance, duration = host.distance + detour, trip.duration + host.extra_minutes
-            value = costs.drive_value(facts, prices, vehicle, distance, duration, trip.warp, size)
+            distance = route.distance + detour
+            value = costs.drive_value(
+                facts, prices, vehicle, distance, trip.duration, trip.warp, size
+            )
             if value < bar and uniform(state.run) >= blink_rate:
                 bar, best = value, here
         if stop.next == home:
@@ -156,22 +150,19 @@ def _time_floor(order: Record, route: Record) -> tuple[float, float]:
 
 
 @inline
-def _value_line(
-    tables: Tables, state: State, order: Record, route: Record, host: Host
-) -> tuple[float, float]:
+def _value_line(tables: Tables, state: State, order: Record, route: Record) -> tuple[float, float]:
     """A line under the drive value as a function of the detour, which rules most gaps out unpriced.
 
     The charge is convex, so its tangent will do. A detour costs time only if no wait absorbs it.
     """
-    facts, vehicle = tables.facts, tables.vehicles[host.vehicle]
-    if host.distance > facts.no_road / 2:
+    facts, vehicle = tables.facts, tables.vehicles[route.vehicle]
+    if route.distance > facts.no_road / 2:
         return 0.0, 0.0
     duration, warp = _time_floor(order, route)
-    per_distance = vehicle.cost_per_distance if host.distance >= vehicle.included_distance else 0.0
+    per_distance = vehicle.cost_per_distance if route.distance >= vehicle.included_distance else 0.0
     if facts.pace_floor and route.duration <= route.busy + order.service + SHORT_WAIT:
         duration = route.busy + order.service
         per_distance += vehicle.cost_per_minute * facts.pace_floor
-    duration += host.extra_minutes
-    charge = costs.charge(vehicle, host.distance, duration, route.size + 1)
+    charge = costs.charge(vehicle, route.distance, duration, route.size + 1)
     slope = per_distance if charge > vehicle.minimum_charge else 0.0
     return charge + state.prices.overtime * costs.overtime(vehicle, 0.0, warp), slope

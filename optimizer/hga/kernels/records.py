@@ -131,16 +131,14 @@ TUNING = _record(
     tail_exchange_rate=REAL,
     vehicle_change_rate=REAL,
     opening_rate=REAL,
-    upgrade_rate=REAL,
     wide_scan_rate=REAL,
     repair_rate=REAL,
     valid_share=REAL,
-    give_up=REAL,
-    tolerated=REAL,
+    give_up_rate=REAL,
     refit_rate=REAL,
-    end_gap_rate=REAL,
+    depot_change_rate=REAL,
     insertion_neighbours=INDEX,
-    swap_tries=INDEX,
+    trades=INDEX,
 )
 PRICES = _record(overload=REAL, overlength=REAL, overtime=REAL)
 # Sums over the routes of a layout. The last three count routes.
@@ -182,6 +180,12 @@ class Harvest(NamedTuple):
     columns: Array
     visits: Array  # the orders of all the columns in a row
     slots: Array  # a hash table from a column's key to its number plus 1
+
+
+class Climate(NamedTuple):
+    temperature: float
+    price_speed: float  # the share of itself by which a price moves in a step, at most
+    tolerated_share: float  # of the routes: those that may break a rule before its price rises
 
 
 class Layout(NamedTuple):

@@ -1,14 +1,10 @@
-"""Puts each removed order where it adds least: in a near route, a larger vehicle or a new route."""
+"""Puts each removed order where it adds least: in a near route or in a new one."""
 
 from typing import NamedTuple
 
-import numpy as np
-
 from optimizer.hga.kernels import costs
 from optimizer.hga.kernels.chance import below, uniform
-from optimizer.hga.kernels.fleet import may_carry
 from optimizer.hga.kernels.gaps import (
-    Host,
     gap_with_new_depot,
     shortest_gap,
     timely_gap,
@@ -21,7 +17,6 @@ from optimizer.hga.kernels.routes import (
     assign,
     home_stop,
     insert,
-    is_free,
     open_route,
     refresh,
     splice_in,
@@ -36,7 +31,6 @@ class Style(NamedTuple):
     """How one step places its orders."""
 
     blink_rate: float  # the share of gaps that it overlooks
-    may_upgrade: bool
     may_move_depot: bool
     wide_scan: int  # how many routes it tries besides the nearby ones
     last_resort: int  # the same, for an order that would be left out or open a route
@@ -88,8 +82,7 @@ def _place(tables: Tables, state: State, order: int, placement: Placement) -> No
         return
     route = state.stops[placement.after].route
     touch(state, route)
-    record = state.routes[route]
-    if placement.vehicle == record.vehicle and placement.depot == record.depot:
+    if placement.depot == state.routes[route].depot:
         insert(tables, state, order, placement.after)
     else:
         assign(tables, state, route, placement.vehicle, placement.depot)
@@ -144,26 +137,21 @@ def _try_route(
     facts, route, cargo = tables.facts, state.routes[number], tables.orders[order]
     if route.vehicle == NONE or (cargo.tied_depot != NONE and cargo.tied_depot != route.depot):
         return best
-    host = Host(route.vehicle, route.distance, 0.0)
-    overload = costs.overload_with(facts, tables.vehicles[route.vehicle], route.load, cargo)
-    if style.may_upgrade and (overload > 0 or not tables.allowed[order, route.vehicle]):
-        host = _best_host(tables, state, order, number)
-        overload = costs.overload_with(facts, tables.vehicles[host.vehicle], route.load, cargo)
-    if not tables.allowed[order, host.vehicle]:
+    if not tables.allowed[order, route.vehicle]:
         return best
-
+    overload = costs.overload_with(facts, tables.vehicles[route.vehicle], route.load, cargo)
     offset = state.prices.overload * overload - costs.route_value(facts, state.prices, route)
-    if style.may_move_depot and host.vehicle == route.vehicle:
+    if style.may_move_depot:
         best = _try_new_depot(tables, state, order, number, offset, best)
     bar = best.cost - offset
-    if value_floor(tables, state, cargo, route, host) >= bar:
+    if value_floor(tables, state, cargo, route) >= bar:
         return best
     if facts.has_clock:
-        value, after = timely_gap(tables, state, order, number, host, style.blink_rate, bar)
+        value, after = timely_gap(tables, state, order, number, style.blink_rate, bar)
     else:
-        value, after = shortest_gap(tables, state, order, number, host, style.blink_rate)
+        value, after = shortest_gap(tables, state, order, number, style.blink_rate)
     if value < bar and after != NONE:
-        return Placement(value + offset, after, host.vehicle, route.depot)
+        return Placement(value + offset, after, route.vehicle, route.depot)
     return best
 
 
@@ -179,33 +167,4 @@ def _try_new_depot(
         value, after, depot = gap_with_new_depot(tables, state, order, number, end == 0)
         if value + offset < best.cost and uniform(state.run) >= state.tuning.blink_rate:
             best = Placement(value + offset, after, route.vehicle, depot)
-    return best
-
-
-@inline
-def _best_host(tables: Tables, state: State, order: int, number: int) -> Host:
-    """The vehicle, its own or a free one, with which a route and the order look cheapest."""
-    route, cargo = state.routes[number], tables.orders[order]
-    last = state.stops[state.stops[home_stop(state, number)].previous]
-    least, best = np.inf, Host(route.vehicle, route.distance, 0.0)
-    for index in range(len(tables.vehicles)):
-        vehicle = tables.vehicles[index]
-        is_own = index == route.vehicle
-        if not (is_own or is_free(tables, state, index)) or not tables.allowed[order, index]:
-            continue
-        if vehicle.depot != NONE and vehicle.depot != route.depot:
-            continue
-        value = state.prices.overload * costs.overload_with(
-            tables.facts, vehicle, route.load, cargo
-        )
-        if value >= least:
-            continue
-        end = costs.end_place(tables, vehicle, tables.depots[route.depot])
-        extra_minutes = costs.minutes(tables, last.place, end)
-        extra_minutes -= costs.minutes(tables, last.place, route.end_place)
-        distance = route.distance - last.leg + tables.distances[last.place, end]
-        host = Host(index, distance, extra_minutes if tables.facts.has_clock else 0.0)
-        value += value_floor(tables, state, cargo, route, host)
-        if value < least and (is_own or may_carry(tables, state, number, index)):
-            least, best = value, host
     return best

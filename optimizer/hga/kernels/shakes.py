@@ -17,7 +17,6 @@ from optimizer.hga.kernels.routes import (
     take_out,
     touch,
 )
-
 from optimizer.hga.kernels.ruin import remove_all
 
 PARTNERS = 20

@@ -47,8 +47,8 @@ def load(
         state.removed[state.run.removed] = order
         state.run.removed += 1
     if must_place:
-        # Upgrades and new depots only estimate the time, and so could break a rule unawares.
-        recreate(tables, state, Style(0.0, False, False, 0, len(state.routes)), np.inf)
+        # A change of depot only estimates the time, and so could break a rule unawares.
+        recreate(tables, state, Style(0.0, False, 0, len(state.routes)), np.inf)
     commit(tables, state)
 
 
