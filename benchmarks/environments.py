@@ -3,7 +3,6 @@
 import subprocess
 import sys
 from dataclasses import dataclass
-from pathlib import Path
 
 import platformdirs
 
@@ -11,7 +10,7 @@ import platformdirs
 @dataclass(frozen=True)
 class Peer:
     requirement: str
-    script: str
+    module: str
     is_seeded: bool
 
     def command(self) -> list[str]:
@@ -23,13 +22,13 @@ class Peer:
             subprocess.run([sys.executable, "-m", "venv", "--clear", folder], check=True)
             subprocess.run([python, "-m", "pip", "install", "-q", self.requirement], check=True)
             (folder / "installed").touch()
-        return [python, str(Path(__file__).parent / "peers" / self.script)]
+        return [python, "-m", f"benchmarks.peers.{self.module}"]
 
 
 PEERS = {
-    "PyVRP 0.13.4": Peer("pyvrp==0.13.4", "run_pyvrp.py", is_seeded=True),
-    "PyVRP 0.14.1": Peer("pyvrp==0.14.1", "run_pyvrp.py", is_seeded=True),
-    "VROOM 1.15": Peer("pyvroom==1.15.2", "run_vroom.py", is_seeded=False),
-    "OR-Tools 9.15": Peer("ortools==9.15.6755", "run_ortools.py", is_seeded=False),
+    "PyVRP 0.13.4": Peer("pyvrp==0.13.4", "run_pyvrp", is_seeded=True),
+    "PyVRP 0.14.1": Peer("pyvrp==0.14.1", "run_pyvrp", is_seeded=True),
+    "VROOM 1.15": Peer("pyvroom==1.15.2", "run_vroom", is_seeded=False),
+    "OR-Tools 9.15": Peer("ortools==9.15.6755", "run_ortools", is_seeded=False),
 }
 PYVRPS = [name for name in PEERS if name.startswith("PyVRP")]

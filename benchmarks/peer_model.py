@@ -4,6 +4,7 @@ Places are the depots, then "anywhere", "nowhere" and the orders. An open route 
 is zero from every place. A hired vehicle with no depot starts anywhere, which is as far from each
 order as its nearest depot: that gives the peers a free choice of depot and an exact shared count.
 Legs and loads are rounded up and limits down, so a plan that a peer finds valid is valid.
+No peer can share own vehicles among depots, cap them, or tie an order to a depot.
 """
 
 import math
@@ -17,17 +18,6 @@ from optimizer.checks import Matrix, Window
 from optimizer.travel import Travel
 
 Model = dict[str, Any]
-
-
-def can_state(problem: Problem) -> bool:
-    """No peer can share own vehicles among depots, cap them, or tie an order to a depot."""
-    roaming = [vehicle for vehicle in problem.vehicles if vehicle.depot is None]
-    is_simple = len(problem.depots) == 1 or not (
-        any(vehicle.is_internal for vehicle in roaming)
-        or any(order.depot for order in problem.orders)
-        or (roaming and len({depot.window for depot in problem.depots}) > 1)
-    )
-    return is_simple and problem.max_internal_vehicles is None
 
 
 def peer_model(problem: Problem) -> Model:
@@ -58,7 +48,9 @@ def peer_model(problem: Problem) -> Model:
             "count": int(min(vehicle.available, enough, len(demands))),
             "start": depots if is_roaming else home,
             "end": home if vehicle.is_internal else depots + 1,
-            "capacity": np.floor(vehicle.capacity * load_scales + 1e-6).astype(int).tolist(),
+            "capacity": np.floor(np.array(vehicle.capacity) * load_scales + 1e-6)
+            .astype(int)
+            .tolist(),
             "shift": [
                 max(shift[0], hours[0]),
                 min(shift[1], hours[1]) if vehicle.is_internal else shift[1],

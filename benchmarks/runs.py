@@ -17,6 +17,7 @@ from statistics import fmean
 import numpy as np
 
 from benchmarks.environments import PEERS
+from benchmarks.files import instance
 from benchmarks.ours import OURS
 from benchmarks.peer_model import peer_model, routes_of
 from optimizer import InvalidPlanError, Problem, Route, evaluate, read_problem, solve
@@ -56,7 +57,8 @@ def mean_cost(results: Sequence[Result]) -> float:
 def run_all(runs: Sequence[Run], jobs: int) -> list[Result]:
     """`jobs` runs go at once, each in a process of its own."""
     commands = {name: PEERS[name].command() for name in {run.solver for run in runs} & set(PEERS)}
-    solve(read_problem(Path(__file__).parent / "instances/paper/paper-01.json"), iterations=0)
+    # Compiles now, or the first runs would each do it.
+    solve(read_problem(instance("paper-01")), iterations=0)
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(jobs) as pool:
         tasks = []
         for number, (path, group) in enumerate(groupby(runs, key=lambda run: run.path)):
@@ -79,7 +81,12 @@ def _write_model(problem: Problem, folder: Path) -> None:
 def _run(run: Run, problem: Problem, folder: Path, peer: list[str] | None) -> Result:
     output = Path(tempfile.mkdtemp(dir=folder)) / "answer.json"
     ours = [sys.executable, "-m", "benchmarks.ours", str(run.path), run.solver, str(run.threads)]
-    command = [*([*peer, str(folder)] if peer else ours), str(run.seconds), str(run.seed), output]
+    command = [
+        *([*peer, str(folder)] if peer else ours),
+        str(run.seconds),
+        str(run.seed),
+        str(output),
+    ]
     started = time.perf_counter()
     try:
         subprocess.run(

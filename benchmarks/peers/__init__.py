@@ -1,1 +1,1 @@
-"""Scripts that each run in a peer's own environment: `python SCRIPT MODEL SECONDS SEED OUTPUT`."""
+"""Modules that each run in a peer's own environment, where only NumPy and the peer exist."""

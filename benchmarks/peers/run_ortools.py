@@ -1,11 +1,11 @@
 """OR-Tools routing with guided local search. It cannot bill a minimum or an included distance."""
 
-import os
 from typing import Any
 
 import numpy as np
-from exchange import Model, Routes, rate_scale, serve
 from ortools.constraint_solver import pywrapcp, routing_enums_pb2
+
+from benchmarks.peers.exchange import Model, Routes, rate_scale, serve
 
 UNLIMITED = 2**50
 
@@ -46,8 +46,8 @@ def solve(model: Model, seconds: float, seed: int) -> Routes:
             routing.VehicleVar(index).SetValues([-1, *able])
 
     search = pywrapcp.DefaultRoutingSearchParameters()
-    strategy = os.environ.get("FIRST", "PARALLEL_CHEAPEST_INSERTION")
-    search.first_solution_strategy = getattr(routing_enums_pb2.FirstSolutionStrategy, strategy)
+    strategies = routing_enums_pb2.FirstSolutionStrategy
+    search.first_solution_strategy = strategies.PARALLEL_CHEAPEST_INSERTION
     search.local_search_metaheuristic = (
         routing_enums_pb2.LocalSearchMetaheuristic.GUIDED_LOCAL_SEARCH
     )

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 import pyvrp
-from exchange import Model, Routes, rate_scale, serve
 from pyvrp.stop import MaxRuntime
+
+from benchmarks.peers.exchange import Model, Routes, rate_scale, serve
 
 HAS_LOCATIONS = hasattr(pyvrp, "Location")
 # PyVRP starts its penalties at half their cap and lowers them slowly, so the cap decides much in a

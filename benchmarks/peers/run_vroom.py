@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 import vroom
-from exchange import Model, Routes, serve
+
+from benchmarks.peers.exchange import Model, Routes, serve
 
 
 def solve(model: Model, seconds: float, seed: int) -> Routes:

@@ -143,7 +143,7 @@ class Annealer:
         absent = np.setdiff1d(self._orders, visits) if totals["absent"] else visits[:0]
         routes = layout.routes[:slots]
         charge, distance = float(routes["charge"].sum()), float(routes["distance"].sum())
-        return Genome(tuple(tours), absent, charge, distance, self.prices)
+        return Genome(tuple(tours), absent, charge, distance)
 
 
 def _record(dtype: np.dtype[np.void], **values: float) -> Record:

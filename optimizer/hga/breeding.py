@@ -59,7 +59,10 @@ class Breeding:
             per_thread = 1 if threads == 1 or self._is_founding else JOBS_PER_THREAD
             jobs = [self._next_job() for _ in range(threads * per_thread)]
         sieve = self._recombination.sieve()
-        return [replace(job, sieve=sieve) for job in sorted(jobs, key=lambda job: -job.steps)]
+        return [
+            replace(job, sieve=sieve, is_strict=self._crew.draw_strictness())
+            for job in sorted(jobs, key=lambda job: -job.steps)
+        ]
 
     @property
     def _is_founding(self) -> bool:

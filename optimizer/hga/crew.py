@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 from queue import SimpleQueue
 
@@ -52,6 +52,10 @@ class Crew:
     def has_short_routes(self) -> bool:
         return len(self.best.visits) <= self.parameters.short_route * len(self.best.tours)
 
+    def draw_strictness(self) -> bool:
+        """With too small a fleet, broken rules hide the true costs, so half the jobs ban them."""
+        return len(self.best.absent) > 0 and self.random.random() < 0.5
+
     def new_plan(self) -> Genome:
         return self.complete(sketch(self.model, self.parameters.weights, self.random))
 
@@ -80,7 +84,8 @@ class Crew:
         self._partition = partition
         solving = [self._pool.submit(partition.solve)] if partition else []
         futures = [self._pool.submit(self._work, job, self._seed()) for job in jobs]
-        while wait([*solving, *futures], timeout=REPORT_INTERVAL).not_done:  # type: ignore[misc]
+        everything: list[Future] = [*solving, *futures]
+        while wait(everything, timeout=REPORT_INTERVAL).not_done:
             self.report()
             if partition and self.budget.is_spent:
                 partition.interrupt()
@@ -108,12 +113,15 @@ class Crew:
     def _work(self, job: Job, seed: int) -> Outcome:
         annealer = self._idle.get()
         try:
-            annealer.set_prices(job.prices or self._scale.prices, self._scale.prices)
+            usual = FORBIDDING if job.is_strict else self._scale.prices
+            annealer.set_prices(job.prices or usual, usual)
             annealer.start(job.genome, seed, place_absent=job.place_absent, allowance=job.allowance)
             if job.focus is not None:
                 annealer.focus(job.focus)
             steps = self._cool(annealer, job)
-            return Outcome(annealer.best(), annealer.current(), steps, annealer.reap())
+            return Outcome(
+                annealer.best(), annealer.current(), annealer.prices, steps, annealer.reap()
+            )
         finally:
             self._idle.put(annealer)
 

@@ -36,7 +36,6 @@ class Genome:
     absent: Array
     charge: float = np.inf
     distance: float = np.inf
-    prices: Prices | None = None  # where its annealing left them
 
     @cached_property
     def visits(self) -> Array:

@@ -29,6 +29,7 @@ class Job:
     focus: Array | None = None  # the orders at which steps start, if not all
     allowance: Allowance | None = None  # set where the genome is a part of a plan
     place_absent: bool = False
+    is_strict: bool = False  # break no rule, not even for a moment
     must_mend: bool = False  # raise the prices of broken rules fast
     sieve: Sieve | None = None
 
@@ -36,6 +37,7 @@ class Job:
 class Outcome(NamedTuple):
     best: Genome | None
     current: Genome
+    prices: Prices
     steps: int
     crop: Columns
 
@@ -61,8 +63,8 @@ class Scale(NamedTuple):
 
     def climate(self, job: Job, point: float, parameters: Parameters) -> Climate:
         tolerated = parameters.tolerated_share * max(0.0, 1 - point / parameters.strict_point)
-        if job.must_mend:
-            return Climate(self._temperature(point), MENDING_SPEED, 0.0)
+        if job.is_strict or job.must_mend:
+            return Climate(self._temperature(point), MENDING_SPEED if job.must_mend else 0.0, 0.0)
         price_speed = max(
             SWEEP_SPEED / (len(job.genome.visits) + 20),
             min(COOLING_SPEED * (job.end - job.begin) / (job.steps + 1), FASTEST),

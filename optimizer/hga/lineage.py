@@ -29,7 +29,7 @@ def cool(crew: Crew, until: float) -> None:
         job = Job(genome=genome, steps=int(steps), begin=point, end=end, prices=prices)
         outcomes = _run_by_regions(crew, job, crew.threads)
         genome = merged(outcome.current for outcome in outcomes)
-        prices = Prices(*np.exp(np.log([each.current.prices for each in outcomes]).mean(axis=0)))
+        prices = Prices(*np.exp(np.log([each.prices for each in outcomes]).mean(axis=0)))
         if all(outcome.best for outcome in outcomes):
             last_valid_step = budget.steps_taken
         elif budget.steps_taken - last_valid_step > min(MEND_INTERVAL * orders, whole / 5):
@@ -47,7 +47,7 @@ def rework(crew: Crew, until: float) -> None:
         size = crew.random.uniform(*REWORKED_ORDERS)
         regions = crew.threads * max(1, round(orders / size / crew.threads))
         job = Job(genome=crew.best, steps=int(left / sweeps), begin=parameters.warm_point)
-        _run_by_regions(crew, job, regions)
+        _run_by_regions(crew, replace(job, is_strict=crew.draw_strictness()), regions)
 
 
 def _mend(crew: Crew, genome: Genome) -> None:

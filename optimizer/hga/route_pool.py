@@ -75,7 +75,7 @@ class RoutePool:
             step = direction.copy()
             step[orders:][(worths[orders:] == 0) & (step[orders:] > 0)] = 0
             gap = max(best.charge - bound, 0.005 * best.charge)
-            trial = worths + stride * gap / max(step @ step, 1e-9) * step
+            trial = worths + stride * gap / max(float(step @ step), 1e-9) * step
             trial[orders:] = np.minimum(trial[orders:], 0)
             value = bound_at(trial)
             fresh = limits - cover

@@ -5,7 +5,6 @@ from contextlib import closing
 
 from optimizer.control import Control
 from optimizer.hga import lineage
-from optimizer.hga.annealer import FORBIDDING
 from optimizer.hga.breeding import Breeding
 from optimizer.hga.crew import Crew
 from optimizer.hga.genome import Genome
@@ -65,6 +64,6 @@ def _evolve(crew: Crew, given: Genome | None) -> None:
 def _polish(crew: Crew) -> None:
     """Take only gains, however small, then offer every idle vehicle to the orders left out."""
     steps = POLISH_STEPS * len(crew.model.servable)
-    crew.run([Job(genome=crew.best, steps=steps, begin=FROZEN, end=FROZEN, prices=FORBIDDING)])
+    crew.run([Job(genome=crew.best, steps=steps, begin=FROZEN, end=FROZEN, is_strict=True)])
     if len(crew.best.absent):
         crew.complete(crew.best)

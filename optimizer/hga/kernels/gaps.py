@@ -1,6 +1,5 @@
 """Finds the best gap for an order in one route. Most of the search's time is spent here."""
 
-
 import numpy as np
 
 from optimizer.hga.kernels import costs

@@ -3,7 +3,7 @@
 import numpy as np
 
 from optimizer.hga.kernels.chance import below, uniform
-from optimizer.hga.kernels.fleet import apply_fit, best_fit, refit
+from optimizer.hga.kernels.fleet import Fit, apply_fit, best_fit, refit
 from optimizer.hga.kernels.jit import inline, kernel
 from optimizer.hga.kernels.records import NONE, State, Tables
 from optimizer.hga.kernels.routes import (
@@ -19,6 +19,7 @@ from optimizer.hga.kernels.routes import (
 )
 from optimizer.hga.kernels.ruin import remove_all
 
+STRAY_RATE = 0.3
 PARTNERS = 20
 LONGEST_REMOVED_ROUTE = 40
 
@@ -63,10 +64,11 @@ def change_vehicle(tables: Tables, state: State, seed: int) -> None:
     if partner != NONE and uniform(state.run) < 0.5:
         remove_route(tables, state, state.stops[partner].route)
     vehicle, _ = _random_opening(tables, state, seed)
-    if vehicle == NONE or vehicle == state.routes[route].vehicle:
-        return
-    apply_fit(tables, state, route, best_fit(tables, state, state.prices, route, vehicle, np.inf))
     record, home = state.routes[route], home_stop(state, route)
+    vehicle = record.vehicle if vehicle == NONE else vehicle
+    fit = best_fit(tables, state, state.prices, route, vehicle, np.inf)
+    depot = _stray_depot(tables, state, vehicle, record.tied_depot, fit.depot)
+    apply_fit(tables, state, route, Fit(fit.value, fit.vehicle, depot, fit.direction, fit.distance))
     order = seed
     while record.overload > 0 and state.marks[route].is_touched:
         stop = state.stops[order]
@@ -82,11 +84,19 @@ def force_opening(tables: Tables, state: State, order: int) -> None:
     vehicle, depot = _random_opening(tables, state, order)
     if vehicle == NONE:
         return
-    if tables.vehicles[vehicle].depot == NONE and tables.orders[order].tied_depot == NONE:
-        depot = below(state.run, len(tables.depots)) if uniform(state.run) < 0.2 else depot
+    depot = _stray_depot(tables, state, vehicle, tables.orders[order].tied_depot, depot)
     route = open_route(tables, state, vehicle, depot)
     splice_in(state, order, home_stop(state, route))
     refresh(tables, state, route)
+
+
+@inline
+def _stray_depot(tables: Tables, state: State, vehicle: int, tied_depot: int, nearest: int) -> int:
+    """Now and then any depot: opening hours can make a farther one the better."""
+    is_unbound = tables.vehicles[vehicle].depot == NONE and tied_depot == NONE
+    if is_unbound and uniform(state.run) < STRAY_RATE:
+        return below(state.run, len(tables.depots))
+    return nearest
 
 
 @inline

@@ -1,0 +1,35 @@
+"""`python -m benchmarks [compare|ablation|curve|limits]` prints Markdown tables."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks.ablation import ablation
+from benchmarks.compare import compare
+from benchmarks.curve import curve
+from benchmarks.files import instance
+from benchmarks.limits import limits
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    kinds = ("compare", "ablation", "curve", "limits")
+    parser.add_argument("kind", nargs="?", choices=kinds, default=kinds[0])
+    parser.add_argument("--public", type=Path, help="the folder of public benchmark files")
+    parser.add_argument("--only", nargs="+", default=[], help="names of problems or of folders")
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--jobs", type=int, default=1, help="runs at once: at most one a core")
+    parser.add_argument("--picture", type=Path, default=Path("docs/cost-by-time.svg"))
+    options = parser.parse_args()
+    effort = options.seconds, options.seeds, options.jobs
+    if options.kind == "compare":
+        print(compare(options.public, options.only, *effort))
+    elif options.kind == "ablation":
+        print(ablation(*effort))
+    elif options.kind == "curve":
+        print(curve(instance(next(iter(options.only), "mixed-500")), options.picture, options.jobs))
+    else:
+        print(limits(*effort))
+
+
+main()

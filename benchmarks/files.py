@@ -1,0 +1,20 @@
+"""Where the problems are, and the lowest costs known for them."""
+
+import csv
+from pathlib import Path
+
+INSTANCES = Path(__file__).parent / "instances"
+# The costs in these files are a hundred times the published ones.
+COST_SCALES = {"hfvrp": 100}
+
+
+def instance(name: str) -> Path:
+    return next(INSTANCES.glob(f"*/{name}.json"))
+
+
+def references(listing: Path) -> dict[Path, float]:
+    """From a CSV file whose rows start with a path, relative to it, and a cost."""
+    with listing.open(newline="") as lines:
+        rows = list(csv.reader(lines))[1:]
+    costs = {listing.parent / row[0]: float(row[1]) for row in rows}
+    return {path: cost * COST_SCALES.get(path.parent.name, 1) for path, cost in costs.items()}

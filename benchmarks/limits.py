@@ -1,0 +1,83 @@
+"""Start-up, time limits, memory and threads. Each run has the machine to itself."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.files import instance
+from benchmarks.runs import Run, mean_cost, run_all
+from benchmarks.tables import percent, table, verdict
+from optimizer.problem import MAX_ORDERS
+
+THREAD_PROBLEMS = ("mixed-200", "day-1000")
+
+
+def limits(seconds: float, seeds: int, jobs: int) -> str:
+    with tempfile.TemporaryDirectory() as scratch:
+        rows = [
+            *_starts(Path(scratch)),
+            *_large_days(Path(scratch)),
+            *_threads(seconds, seeds, jobs),
+        ]
+    return table(["What", "Measured", "Target"], rows)
+
+
+def _at_most(what: str, value: float, bound: float, unit: str) -> list[str]:
+    shown = f"{value:.2f}" if unit == "s" else f"{value:,.0f}"
+    return [what, f"{shown} {unit}", verdict(f"{bound:,g} {unit}", value <= bound)]
+
+
+def _starts(scratch: Path) -> Iterator[list[str]]:
+    command = [
+        sys.executable,
+        "-m",
+        "planner",
+        "solve",
+        str(instance("mixed-30")),
+        "--iterations",
+        "0",
+    ]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(scratch / "cache")}
+    for what, bound in (("First `solve`, which compiles", 90), ("Later `solve`, start to end", 2)):
+        started = time.perf_counter()
+        subprocess.run(command, env=environment, check=True, capture_output=True)
+        yield _at_most(what, time.perf_counter() - started, bound, "s")
+
+
+def _large_days(scratch: Path) -> Iterator[list[str]]:
+    largest = json.loads(instance("mixed-5000").read_text())
+    largest["orders"] += [
+        {**order, "id": f"{order['id']}b", "x": order["y"], "y": order["x"]}
+        for order in largest["orders"]
+    ]
+    (scratch / "largest.json").write_text(json.dumps(largest))
+    runs = [
+        Run(instance("day-1000"), seconds=1),
+        Run(instance("mixed-200"), seconds=5),
+        Run(instance("mixed-5000"), seconds=10),
+        Run(scratch / "largest.json", seconds=10, threads=2),
+    ]
+    thousand, _, five_thousand, most = results = run_all(runs, jobs=1)
+    yield _at_most("First full plan, 1,000 orders", thousand.first_plan, 1, "s")
+    yield _at_most("First full plan, 5,000 orders", five_thousand.first_plan, 5, "s")
+    yield _at_most("Memory, 5,000 orders", five_thousand.megabytes, 1000, "MB")
+    yield _at_most(f"Memory, {MAX_ORDERS:,} orders", most.megabytes, 3000, "MB")
+    for orders, result in zip((1000, 200, 5000, MAX_ORDERS), results, strict=True):
+        limit = result.run.seconds
+        what = f"A {limit:g} s limit, {orders:,} orders"
+        yield _at_most(what, result.seconds, 1.05 * limit + 0.2, "s")
+
+
+def _threads(seconds: float, seeds: int, jobs: int) -> Iterator[list[str]]:
+    for name in THREAD_PROBLEMS:
+        numbers = range(1, seeds + 1)
+        one = run_all([Run(instance(name), seconds=2 * seconds, seed=n) for n in numbers], jobs)
+        two = run_all([Run(instance(name), seconds=seconds, seed=n, threads=2) for n in numbers], 1)
+        excess = mean_cost(two) / mean_cost(one) - 1
+        what = f"{name}: two threads for {seconds:g} s, over one for {2 * seconds:g} s"
+        yield [what, percent(excess), verdict("0%", excess <= 0)]
