@@ -24,11 +24,11 @@ class StepParameters:
     insertion_neighbours: int = 20
     wide_scan_rate: float = 0.02  # insertions also try routes that are not near
     repair_rate: float = 0.01  # the step starts in a route that breaks a rule
-    give_up_rate: float = 0.4  # the step ends once only a fleet move could save it
+    give_up_rate: float = 0.3  # the step ends once only a fleet move could save it
     valid_share: float = 0.1  # of the steps: those in which a rule's price need not rise
 
     route_removal_rate: float = 0.02
-    tail_exchange_rate: float = 0.25
+    tail_exchange_rate: float = 0.2
     vehicle_change_rate: float = 0.05
     opening_rate: float = 0.05
     depot_change_rate: float = 1  # an insertion at a route's end may move its depot
@@ -46,8 +46,8 @@ class Parameters:
     step: StepParameters = field(default_factory=StepParameters)
     weights: ahp.Weights = field(default_factory=ahp.Weights)
 
-    hot: float = 1.2  # times the first plan's cost per order
-    cold: float = 0.05  # times the cost of a leg between neighbours
+    hot: float = 1.0  # times the first plan's cost per order
+    cold: float = 0.07  # times the cost of a leg between neighbours
     warm_point: float = 0.3  # where a good plan is annealed from again
     strict_point: float = 0.75  # from here on no route may break a rule
     tolerated_share: float = 0.15  # of the routes: those that may break one at the hot end
@@ -67,7 +67,7 @@ class Parameters:
     harvest_point: float = 0.65
     short_route: float = 5  # mean stops
 
-    first_cooling_share: float = 0.4  # of the run, at least, where it does not breed
+    first_cooling_share: float = 0.5  # of the run, at least, where it does not breed
     first_cooling_steps: float = 800
     rework_steps: float = 400
 
