@@ -15,7 +15,7 @@ DATABASES = {"default": environment.database(FLEETPLAN_HOME)}
 
 INSTALLED_APPS = [
     "planner",
-    "django.contrib.admin",
+    "planner.admin_site.SiteConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",

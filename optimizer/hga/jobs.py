@@ -17,6 +17,7 @@ SPACING_RANK = 4
 # A price moves slowly enough for a sweep over the orders to answer it, unless the cooling is so
 # short that it could then not cross its range.
 SWEEP_SPEED, COOLING_SPEED, FASTEST, MENDING_SPEED = 0.1, 400, 0.1, 0.2
+EARLY_REPAIR_RATE, LATE_REPAIR_RATE, MENDING_REPAIR_RATE = 0.01, 0.05, 0.7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,14 +63,15 @@ class Scale(NamedTuple):
         return cls(parameters.hot * per_order, parameters.cold * per_leg, prices)
 
     def climate(self, job: Job, point: float, parameters: Parameters) -> Climate:
+        temperature = float(self.hot * (self.cold / self.hot) ** point)
+        if job.is_strict:
+            return Climate(temperature, 0.0, 0.0, 0.0)
+        if job.must_mend:
+            return Climate(temperature, MENDING_SPEED, 0.0, MENDING_REPAIR_RATE)
         tolerated = parameters.tolerated_share * max(0.0, 1 - point / parameters.strict_point)
-        if job.is_strict or job.must_mend:
-            return Climate(self._temperature(point), MENDING_SPEED if job.must_mend else 0.0, 0.0)
         price_speed = max(
             SWEEP_SPEED / (len(job.genome.visits) + 20),
             min(COOLING_SPEED * (job.end - job.begin) / (job.steps + 1), FASTEST),
         )
-        return Climate(self._temperature(point), price_speed, tolerated)
-
-    def _temperature(self, point: float) -> float:
-        return float(self.hot * (self.cold / self.hot) ** point)
+        repair_rate = EARLY_REPAIR_RATE if tolerated else LATE_REPAIR_RATE
+        return Climate(temperature, price_speed, tolerated, repair_rate)

@@ -23,7 +23,6 @@ class StepParameters:
     blink_rate: float = 0.01  # of gaps: those that an insertion overlooks
     insertion_neighbours: int = 20
     wide_scan_rate: float = 0.02  # insertions also try routes that are not near
-    repair_rate: float = 0.01  # the step starts in a route that breaks a rule
     give_up_rate: float = 0.3  # the step ends once only a fleet move could save it
     valid_share: float = 0.1  # of the steps: those in which a rule's price need not rise
 

@@ -16,7 +16,8 @@ from optimizer.plan import Route
 from optimizer.problem import Problem
 
 PILOT_STEPS = 5000
-POLISH_FROM = 0.99
+# Fractions of the run. After a cooling there must be time to mend what it leaves broken.
+LATEST_COOLING_END, POLISH_FROM = 0.95, 0.99
 POLISH_STEPS = 30  # per order
 
 
@@ -57,7 +58,7 @@ def _evolve(crew: Crew, given: Genome | None) -> None:
     if given is not crew.best:
         share = parameters.first_cooling_steps * orders / max(budget.steps_left, 1)
         share = max(share, parameters.first_cooling_share)
-        lineage.cool(crew, until=share if share < 0.8 else POLISH_FROM)
+        lineage.cool(crew, until=share if share < 0.8 else LATEST_COOLING_END)
     lineage.rework(crew, until=POLISH_FROM)
 
 

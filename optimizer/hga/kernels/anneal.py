@@ -20,7 +20,7 @@ LOWEST_PRICE, HIGHEST_PRICE = 1e-2, 1e9
 def anneal(tables: Tables, state: State, harvest: Harvest, steps: int, climate: Climate) -> None:
     for _ in range(steps):
         bar = -climate.temperature * math.log(1 - uniform(state.run))
-        _ruin(tables, state)
+        _ruin(tables, state, climate)
         is_accepted = _rebuild(tables, state, bar) and step_change(tables, state) < bar
         if harvest.sieve.bar > -math.inf and (is_accepted or harvest.sieve.takes_rejected):
             gather(tables, state, harvest)
@@ -32,10 +32,10 @@ def anneal(tables: Tables, state: State, harvest: Harvest, steps: int, climate: 
 
 
 @inline
-def _ruin(tables: Tables, state: State) -> None:
+def _ruin(tables: Tables, state: State, climate: Climate) -> None:
     tuning = state.tuning
     retry_absent(state)
-    seed = pick_seed(state)
+    seed = pick_seed(state, climate.repair_rate)
     route = state.stops[seed].route
     if route != NONE:
         draw = uniform(state.run)

@@ -132,7 +132,6 @@ TUNING = _record(
     vehicle_change_rate=REAL,
     opening_rate=REAL,
     wide_scan_rate=REAL,
-    repair_rate=REAL,
     valid_share=REAL,
     give_up_rate=REAL,
     refit_rate=REAL,
@@ -186,6 +185,7 @@ class Climate(NamedTuple):
     temperature: float
     price_speed: float  # the share of itself by which a price moves in a step, at most
     tolerated_share: float  # of the routes: those that may break a rule before its price rises
+    repair_rate: float  # the share of steps that start in a route that breaks a rule
 
 
 class Layout(NamedTuple):

@@ -11,16 +11,13 @@ SPLIT_GROWTH = 0.7
 
 
 @inline
-def pick_seed(state: State) -> int:
+def pick_seed(state: State, repair_rate: float) -> int:
     """An order to start from: any at random, but more often one that is in trouble."""
     run, totals = state.run, state.totals
     if run.retried and uniform(run) < 0.5:
         return state.removed[0]
     seed = state.seeds[below(run, run.seeds)]
-    if (
-        totals.overloaded + totals.overlong + totals.late
-        and uniform(run) < state.tuning.repair_rate
-    ):
+    if totals.overloaded + totals.overlong + totals.late and uniform(run) < repair_rate:
         for _ in range(totals.routes):
             route = state.stops[seed].route
             if route != NONE and is_broken(state.routes[route]):

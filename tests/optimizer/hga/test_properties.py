@@ -71,7 +71,9 @@ def test_the_kernels_judge_and_price_a_plan_as_the_evaluator_does(seed):
         sketch(model, parameters.weights, np.random.default_rng(seed)), seed, place_absent=True
     )
     for _ in range(15):
-        annealer.anneal(20, Climate(temperature=30.0, price_speed=0.05, tolerated_share=0.1))
+        annealer.anneal(
+            20, Climate(temperature=30.0, price_speed=0.05, tolerated_share=0.1, repair_rate=0.1)
+        )
         genome, totals = annealer.current(), annealer.state.totals
         if totals["overloaded"] or totals["overlong"] or totals["late"]:
             with pytest.raises(InvalidPlanError):
