@@ -20,7 +20,7 @@ _NO_FLEET_MOVES = replace(
 VARIANTS = {
     OURS: _USUAL,
     "No set partitioning": replace(_USUAL, partition_interval=math.inf),
-    "No crossover": replace(_USUAL, population=10**6, founder_share=1),
+    "No crossover": replace(_USUAL, member_steps=1, population=10**6, founder_share=1),
     "No population": replace(_USUAL, breeding_steps=math.inf),
     "One cooling": replace(_USUAL, breeding_steps=math.inf, first_cooling_share=1),
     "No fleet moves": replace(_USUAL, step=_NO_FLEET_MOVES),

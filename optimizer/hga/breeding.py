@@ -10,8 +10,7 @@ from optimizer.hga.population import Population
 from optimizer.hga.recombination import Recombination
 
 LEAST_PATIENCE = 20_000
-# Past this many steps per order, a longer run also makes each annealing slower.
-LONG_RUN = 10_000
+FEWEST_FOUNDERS, SMALLEST_POPULATION = 10, 3
 # With several jobs a thread, little time is lost in waiting for the last.
 JOBS_PER_THREAD = 3
 
@@ -22,7 +21,10 @@ class Breeding:
         self._orders = len(crew.model.servable)
         self._patience = LEAST_PATIENCE + self._parameters.patience * self._orders**2
         expected_steps = min(crew.budget.steps_left, self._patience)
-        self._slowness = max(1, expected_steps / self._orders / LONG_RUN) ** 0.5
+        # A longer run first buys a larger population, and then slower annealing.
+        affordable = expected_steps / self._orders / self._parameters.member_steps
+        self._size = min(max(affordable, FEWEST_FOUNDERS), self._parameters.population)
+        self._slowness = max(1, affordable / self._size) ** 0.5
         self._population = Population(len(crew.model.orders))
         self._recombination = Recombination(crew, expected_steps)
         self._founders = 0
@@ -47,7 +49,7 @@ class Breeding:
     def _admit(self, genome: Genome) -> None:
         """As the run goes on, fewer members survive and they may be more alike."""
         parameters, left = self._parameters, 1 - self._crew.budget.fraction
-        capacity = max(2, round(parameters.population * left**2))
+        capacity = max(SMALLEST_POPULATION, round(self._size * left**2))
         self._population.add(genome, capacity, parameters.spacing_share * left)
 
     def _jobs(self, is_beside_partition: bool) -> list[Job]:
@@ -67,7 +69,7 @@ class Breeding:
     @property
     def _is_founding(self) -> bool:
         parameters, fraction = self._parameters, self._crew.budget.fraction
-        is_early = self._founders < parameters.population and fraction < parameters.founder_share
+        is_early = self._founders < self._size and fraction < parameters.founder_share
         return is_early or len(self._population.members) < 2
 
     def _next_job(self) -> Job:

@@ -5,15 +5,15 @@ import math
 from optimizer.control import Control
 
 GUESSED_STEPS_PER_SECOND = 100_000
-# Kept back from the time limit for the evaluator.
-SECONDS_PER_ORDER = 1e-5
+# Kept back for the evaluator, which also has to find a reason for each order that is left out.
+SECONDS_PER_ORDER, SECONDS_PER_UNASSIGNED = 2e-5, 1.5e-4
 
 
 class Budget:
     def __init__(self, control: Control, orders: int, threads: int) -> None:
-        self.steps_taken = 0
+        self.steps_taken = self.unassigned = 0
         self._control = control
-        self._reserve = SECONDS_PER_ORDER * orders
+        self._orders = orders
         self._seconds_worked = 0.0
         self._speed: float = GUESSED_STEPS_PER_SECOND * threads
 
@@ -55,4 +55,5 @@ class Budget:
     def _seconds_left(self) -> float:
         if self._control.seconds is None:
             return math.inf
-        return self._control.seconds - self._reserve - self._control.elapsed
+        reserve = SECONDS_PER_ORDER * self._orders + SECONDS_PER_UNASSIGNED * self.unassigned
+        return self._control.seconds - reserve - self._control.elapsed

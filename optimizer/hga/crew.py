@@ -75,6 +75,7 @@ class Crew:
         if genome is not None and genome.beats(self.best):
             self.best, self.steps_at_best = genome, self.budget.steps_taken
             self._shown = min(self._shown, genome.rank[:2])
+            self.budget.unassigned = len(self.model.orders) - len(genome.visits)
 
     def run(self, jobs: Sequence[Job], partition: Partition | None = None) -> list[Outcome]:
         """Do the jobs, shortened if the limit demands it, and solve a partition beside them."""

@@ -31,6 +31,7 @@ class Job:
     allowance: Allowance | None = None  # set where the genome is a part of a plan
     place_absent: bool = False
     is_strict: bool = False  # break no rule, not even for a moment
+    is_lenient: bool = False  # keep prices low while it is hot, which suits long coolings
     must_mend: bool = False  # raise the prices of broken rules fast
     sieve: Sieve | None = None
 
@@ -65,13 +66,19 @@ class Scale(NamedTuple):
     def climate(self, job: Job, point: float, parameters: Parameters) -> Climate:
         temperature = float(self.hot * (self.cold / self.hot) ** point)
         if job.is_strict:
-            return Climate(temperature, 0.0, 0.0, 0.0)
+            return Climate(temperature, 1.0, 1.0, 0.0, 0.0)
+        valid_share, tolerated = parameters.valid_share, 0.0
+        if job.is_lenient:
+            valid_share = parameters.lenient_valid_share
+            tolerated = parameters.tolerated_share * max(0.0, 1 - point / parameters.strict_point)
         if job.must_mend:
-            return Climate(temperature, MENDING_SPEED, 0.0, MENDING_REPAIR_RATE)
-        tolerated = parameters.tolerated_share * max(0.0, 1 - point / parameters.strict_point)
-        price_speed = max(
-            SWEEP_SPEED / (len(job.genome.visits) + 20),
-            min(COOLING_SPEED * (job.end - job.begin) / (job.steps + 1), FASTEST),
-        )
-        repair_rate = EARLY_REPAIR_RATE if tolerated else LATE_REPAIR_RATE
-        return Climate(temperature, price_speed, tolerated, repair_rate)
+            speed, repair_rate = MENDING_SPEED, MENDING_REPAIR_RATE
+        else:
+            speed = max(
+                SWEEP_SPEED / (len(job.genome.visits) + 20),
+                min(COOLING_SPEED * (job.end - job.begin) / (job.steps + 1), FASTEST),
+            )
+            repair_rate = LATE_REPAIR_RATE if point > parameters.strict_point else EARLY_REPAIR_RATE
+        # These balance when the rule is kept in `valid_share` of the steps.
+        rise, fall = 1 + speed * valid_share, 1 - speed * (1 - valid_share)
+        return Climate(temperature, rise, fall, tolerated, repair_rate)

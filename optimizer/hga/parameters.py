@@ -24,7 +24,6 @@ class StepParameters:
     insertion_neighbours: int = 20
     wide_scan_rate: float = 0.02  # insertions also try routes that are not near
     give_up_rate: float = 0.3  # the step ends once only a fleet move could save it
-    valid_share: float = 0.1  # of the steps: those in which a rule's price need not rise
 
     route_removal_rate: float = 0.02
     tail_exchange_rate: float = 0.2
@@ -48,15 +47,18 @@ class Parameters:
     hot: float = 1.0  # times the first plan's cost per order
     cold: float = 0.07  # times the cost of a leg between neighbours
     warm_point: float = 0.3  # where a good plan is annealed from again
-    strict_point: float = 0.75  # from here on no route may break a rule
-    tolerated_share: float = 0.15  # of the routes: those that may break one at the hot end
+    valid_share: float = 0.3  # of the steps: those in which a rule should be kept
+    lenient_valid_share: float = 0.1
+    tolerated_share: float = 0.15  # of the routes: those that a lenient job lets break a rule
+    strict_point: float = 0.75  # where that share has fallen to none
 
     # It breeds if the limit allows this many steps per order, times the number of orders.
     breeding_steps: float = 25
-    population: int = 12
-    founder_steps: float = 250
+    population: int = 30  # at most
+    member_steps: float = 700  # of the whole run, for each member
+    founder_steps: float = 200
     founder_share: float = 0.35  # of the run, at most
-    child_steps: float = 300
+    child_steps: float = 230
     mutation_rate: float = 0.2  # of the children
     spacing_share: float = 0.3  # of the links: how far members differ at the start
     patience: float = 300  # it stops after this many steps per order, times the orders, in vain

@@ -46,7 +46,7 @@ def warm_up(control: Control) -> None:
         annealer = Annealer(model.tables, parameters.step)
         first = sketch(model, parameters.weights, np.random.default_rng(0))
         annealer.start(first, seed=0, place_absent=False)
-        annealer.anneal(0, Climate(0.0, 0.0, 0.0, 0.0))
+        annealer.anneal(0, Climate(0.0, 1.0, 1.0, 0.0, 0.0))
         genome = annealer.current()
         RoutePool(model.tables).core([genome], size=1)
     _is_warm.set()

@@ -93,7 +93,5 @@ def _adapt_prices(state: State, climate: Climate) -> None:
 def _steered(state: State, climate: Climate, price: float, usual: float, broken: int) -> float:
     """A price creeps up while too many routes break its rule, and drops when they no longer do."""
     is_too_many = broken > climate.tolerated_share * state.totals.routes
-    pull = state.tuning.valid_share - (0.0 if is_too_many else 1.0)
-    return min(
-        max(price * (1 + climate.price_speed * pull), usual * LOWEST_PRICE), usual * HIGHEST_PRICE
-    )
+    price *= climate.price_rise if is_too_many else climate.price_fall
+    return min(max(price, usual * LOWEST_PRICE), usual * HIGHEST_PRICE)

@@ -132,7 +132,6 @@ TUNING = _record(
     vehicle_change_rate=REAL,
     opening_rate=REAL,
     wide_scan_rate=REAL,
-    valid_share=REAL,
     give_up_rate=REAL,
     refit_rate=REAL,
     depot_change_rate=REAL,
@@ -183,7 +182,9 @@ class Harvest(NamedTuple):
 
 class Climate(NamedTuple):
     temperature: float
-    price_speed: float  # the share of itself by which a price moves in a step, at most
+    # In each step the price of a rule is multiplied by one of these.
+    price_rise: float
+    price_fall: float
     tolerated_share: float  # of the routes: those that may break a rule before its price rises
     repair_rate: float  # the share of steps that start in a route that breaks a rule
 

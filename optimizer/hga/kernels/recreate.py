@@ -25,6 +25,8 @@ from optimizer.hga.kernels.routes import (
 
 # How often each way of sorting the removed orders is drawn, summed up.
 AT_RANDOM, BULKY_FIRST, FAR_FIRST, NEAR_FIRST, NARROW_FIRST, URGENT_FIRST = 4, 8, 10, 11, 13, 14
+# Only while orders are left out: it is their number that counts.
+SMALL_FIRST = -1
 
 
 class Style(NamedTuple):
@@ -47,6 +49,8 @@ class Placement(NamedTuple):
 def sort_removed(tables: Tables, state: State) -> None:
     removed, keys = state.removed, state.keys
     draw = below(state.run, URGENT_FIRST if tables.facts.has_clock else NEAR_FIRST)
+    if state.totals.absent and uniform(state.run) < 0.5:
+        draw = SMALL_FIRST
     for count in range(state.run.removed):
         order = removed[count]
         key = _sort_key(state.run, tables.orders[order], draw)
@@ -92,6 +96,8 @@ def _place(tables: Tables, state: State, order: int, placement: Placement) -> No
 
 @inline
 def _sort_key(run: Record, order: Record, draw: int) -> float:
+    if draw == SMALL_FIRST:
+        return order.bulk * (1 + uniform(run))
     if draw < AT_RANDOM:
         return uniform(run)
     if draw < BULKY_FIRST:

@@ -20,7 +20,7 @@ from tests.optimizer.exhaustive import optimum, valid_routes
 from tests.optimizer.problems import random_problem
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", [*range(150), 291, 602, 917])
 def test_a_small_problem_gets_the_plan_that_trying_all_finds(seed):
     problem = replace(random_problem(seed), cost_decimals=6)
     routes = valid_routes(problem)
@@ -72,7 +72,14 @@ def test_the_kernels_judge_and_price_a_plan_as_the_evaluator_does(seed):
     )
     for _ in range(15):
         annealer.anneal(
-            20, Climate(temperature=30.0, price_speed=0.05, tolerated_share=0.1, repair_rate=0.1)
+            20,
+            Climate(
+                temperature=30.0,
+                price_rise=1.01,
+                price_fall=0.96,
+                tolerated_share=0.1,
+                repair_rate=0.1,
+            ),
         )
         genome, totals = annealer.current(), annealer.state.totals
         if totals["overloaded"] or totals["overlong"] or totals["late"]:
