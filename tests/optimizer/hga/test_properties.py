@@ -70,6 +70,7 @@ def test_the_kernels_judge_and_price_a_plan_as_the_evaluator_does(seed):
     annealer.start(
         sketch(model, parameters.weights, np.random.default_rng(seed)), seed, place_absent=True
     )
+    climate = Climate(30.0, price_rise=1.01, price_fall=0.96, tolerated_share=0.1, repair_rate=0.1)
     for _ in range(15):
         annealer.anneal(
             20,
