@@ -72,16 +72,7 @@ def test_the_kernels_judge_and_price_a_plan_as_the_evaluator_does(seed):
     )
     climate = Climate(30.0, price_rise=1.01, price_fall=0.96, tolerated_share=0.1, repair_rate=0.1)
     for _ in range(15):
-        annealer.anneal(
-            20,
-            Climate(
-                temperature=30.0,
-                price_rise=1.01,
-                price_fall=0.96,
-                tolerated_share=0.1,
-                repair_rate=0.1,
-            ),
-        )
+        annealer.anneal(20, climate)
         genome, totals = annealer.current(), annealer.state.totals
         if totals["overloaded"] or totals["overlong"] or totals["late"]:
             with pytest.raises(InvalidPlanError):
