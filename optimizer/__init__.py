@@ -3,7 +3,9 @@
 The names exported here are the library's public surface; the modules are not.
 """
 
+from optimizer.ahp import Weights
 from optimizer.checks import ProblemError
+from optimizer.classic.parameters import ClassicParameters
 from optimizer.control import Progress
 from optimizer.evaluate import InvalidPlanError, evaluate
 from optimizer.formats import plan_to_json, problem_from_json, problem_to_json, read_problem
@@ -13,6 +15,7 @@ from optimizer.solver import METHODS, solve
 
 __all__ = [
     "METHODS",
+    "ClassicParameters",
     "Depot",
     "InvalidPlanError",
     "Order",
@@ -24,6 +27,7 @@ __all__ = [
     "Route",
     "Units",
     "Vehicle",
+    "Weights",
     "evaluate",
     "plan_to_json",
     "problem_from_json",

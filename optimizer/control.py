@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
-Stage = Literal["compiling", "searching"]
+Stage = Literal["compiling", "searching", "proving"]
 REPORT_INTERVAL = 0.05
 
 
@@ -19,6 +19,7 @@ class Progress:
     fraction: float = 0
     cost: float | None = None
     unassigned: int | None = None
+    lower_bound: float | None = None
 
 
 # Returning true stops the search, which then gives its best plan so far.

@@ -1,5 +1,9 @@
 """Figures as people read them."""
 
+import math
+from decimal import Decimal
+
+from optimizer.plan import gap
 from optimizer.problem import Units
 
 
@@ -28,3 +32,15 @@ def clock(minutes: float) -> str:
 
 def counted(number: float, noun: str) -> str:
     return f"{number:,g} {noun}" if number == 1 else f"{number:,g} {noun}s"
+
+
+def assurance(cost: Decimal | float, lower_bound: Decimal | float | None) -> str:
+    """What a bound says of a cost. The share is rounded up, so that it stays true."""
+    share = gap(cost, lower_bound)
+    if share is None:
+        return ""
+    if share == 0:
+        return "proven cheapest"
+    decimals = 2 if share < 0.001 else 1 if share < 0.2 else 0
+    percent = max(math.ceil(share * 10 ** (2 + decimals) - 1e-9), 1) / 10**decimals
+    return f"at most {percent:,.{decimals}f}% above the cheapest possible"

@@ -8,6 +8,15 @@ Status = Literal["optimal", "feasible", "partial"]
 Cause = Literal["impossible", "fleet_full", "no_route_found"]
 
 
+def gap(cost: Decimal | float, lower_bound: Decimal | float | None) -> float | None:
+    """The most by which a cost can exceed the optimum, as a share of that. None if unknown."""
+    if lower_bound is None:
+        return None
+    if lower_bound >= cost:
+        return 0.0
+    return float(cost) / float(lower_bound) - 1 if lower_bound > 0 else None
+
+
 @dataclass(frozen=True)
 class Route:
     """One vehicle's orders in driving order, by their ids."""
@@ -79,6 +88,7 @@ class Plan:
     method: str = "given"
     seconds: float = 0
     lower_bound: Decimal | None = None
+    note: str = ""  # why a method stopped short of what it usually gives
 
     @property
     def cost(self) -> Decimal:
@@ -95,6 +105,15 @@ class Plan:
     @property
     def distance(self) -> float:
         return sum(route.distance for route in self.routes)
+
+    @property
+    def rank(self) -> tuple[int, Decimal, float]:
+        """The better plan has the lower."""
+        return len(self.unassigned), self.cost, self.distance
+
+    @property
+    def gap(self) -> float | None:
+        return gap(self.cost, self.lower_bound)
 
     @property
     def status(self) -> Status:

@@ -5,10 +5,10 @@ import sys
 
 
 def main() -> None:
-    if sys.argv[1:2] == ["solve"]:
-        from optimizer.command import main as solve
+    if sys.argv[1:2] in (["solve"], ["tune"]):
+        from optimizer import commands
 
-        sys.exit(solve(sys.argv[2:]))
+        sys.exit(commands.main(sys.argv[1:]))
 
     from django.core.management import execute_from_command_line
 

@@ -7,7 +7,9 @@ __all__ = ["run_plan", "warm_up"]
 
 
 def warm_up() -> None:
-    """Compile the solver before the first dispatcher needs it."""
-    from optimizer.hga import warmup
+    """Compile the solvers before the first dispatcher needs it."""
+    from optimizer.classic import search
+    from optimizer.exact import warmup
 
-    warmup.warm_up(Control(seconds=None, iterations=0))
+    for compile_kernels in (warmup.warm_up, search.warm_up):
+        compile_kernels(Control(seconds=None, iterations=0))

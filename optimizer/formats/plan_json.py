@@ -12,6 +12,8 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
         "status": plan.status,
         "cost": float(plan.cost),
         "lower_bound": None if plan.lower_bound is None else float(plan.lower_bound),
+        "gap": plan.gap,
+        "note": plan.note,
         "seconds": round(plan.seconds, 3),
         "internal_cost": float(plan.internal_cost),
         "contracted_cost": float(plan.contracted_cost),

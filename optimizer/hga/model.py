@@ -1,7 +1,6 @@
 """A problem in the search's numbering, and the way from its routes to ours and back."""
 
-from collections.abc import Iterable, Iterator
-from itertools import chain, repeat
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -9,7 +8,8 @@ from optimizer.diagnose import Diagnosis
 from optimizer.hga.genome import Genome, Tour, joined
 from optimizer.hga.geometry import survey
 from optimizer.hga.kernels.records import INDEX
-from optimizer.hga.tables import build_tables, vehicle_kinds
+from optimizer.hga.tables import build_tables
+from optimizer.kinds import named_routes, vehicle_kinds
 from optimizer.plan import Route
 from optimizer.problem import Problem
 from optimizer.travel import Travel
@@ -50,25 +50,9 @@ class Model:
         return Genome(tours, np.setdiff1d(self.servable, joined(tour.orders for tour in tours)))
 
     def routes(self, genome: Genome) -> list[Route]:
-        """Own routes first, each fleet in the order of the problem's vehicles."""
-        names = [self._names(index) for index in range(len(self.kinds))]
         tours = sorted(genome.tours, key=lambda tour: (tour.depot, tour.orders[0]))
-        routes = [
-            Route(
-                next(names[tour.vehicle]),
-                self.problem.depots[tour.depot].id,
-                tuple(self.orders[number].id for number in tour.orders),
-            )
+        drives = (
+            (tour.vehicle, tour.depot, [self.orders[number] for number in tour.orders])
             for tour in tours
-        ]
-        position = {
-            vehicle.id: (not vehicle.is_internal, index)
-            for index, vehicle in enumerate(self.problem.vehicles)
-        }
-        return sorted(routes, key=lambda route: position[route.vehicle])
-
-    def _names(self, kind: int) -> Iterator[str]:
-        most = len(self.orders)
-        return chain.from_iterable(
-            repeat(vehicle.id, int(min(vehicle.available, most))) for vehicle in self.kinds[kind]
         )
+        return named_routes(self.problem, self.kinds, drives)

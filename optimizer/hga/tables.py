@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -19,14 +18,6 @@ UNLIMITED = 1e30
 TIE_BREAK = 1e-7
 # Leaving an order out costs this many of the dearest lone routes.
 ABSENCE_FACTOR = 20
-
-
-def vehicle_kinds(problem: Problem) -> list[list[Vehicle]]:
-    """The usable vehicles, with those that differ only in name and count together."""
-    kinds: dict[Vehicle, list[Vehicle]] = {}
-    for vehicle in problem.usable_vehicles:
-        kinds.setdefault(replace(vehicle, id="kind", count=None), []).append(vehicle)
-    return list(kinds.values())
 
 
 def build_tables(

@@ -27,7 +27,10 @@ def valid_routes(problem):
                     if next(broken_rules(trip, problem.units), None):
                         continue
                     times = timetable(trip)
-                    cost = charge(vehicle.rates, trip.distance, times.end - times.start, size, 6)
+                    minutes = times.end - times.start
+                    cost = charge(
+                        vehicle.rates, trip.distance, minutes, size, problem.cost_decimals
+                    )
                     key = frozenset(names), vehicle.id
                     least[key] = min(least.get(key, cost.total), cost.total)
     return least

@@ -28,3 +28,25 @@ def test_zero_costs_and_absent_limits_rank_best():
 def test_weights_cannot_all_be_zero():
     with pytest.raises(ValueError, match="above 0"):
         ahp.Weights(0, 0, 0, 0)
+
+
+def test_consistent_judgments_give_their_own_proportions():
+    judgments = ahp.Judgments((2, 4, 8, 2, 4, 2))
+    assert judgments.weights.shares == pytest.approx([8 / 15, 4 / 15, 2 / 15, 1 / 15])
+    assert judgments.consistency_ratio == pytest.approx(0, abs=1e-9)
+
+
+def test_judgments_that_go_round_in_a_circle_are_inconsistent():
+    # Each row is 1, 3, 1, 1/3 in some order, so the eigenvalue is their sum.
+    judgments = ahp.Judgments((3, 1, 1 / 3, 3, 1, 3))
+    assert judgments.consistency_ratio == pytest.approx((16 / 3 - 4) / 3 / 0.9)
+
+
+def test_the_judgment_that_fits_least_is_named():
+    assert ahp.Judgments((2, 4, 1 / 4, 2, 4, 2)).oddest_pair == ("capacity", "variable_cost")
+
+
+@pytest.mark.parametrize("ratios", [(1,) * 5, (1, 1, 1, 1, 1, 10), (1, 1, 1, 1, 1, float("nan"))])
+def test_judgments_stay_on_saatys_scale(ratios):
+    with pytest.raises(ValueError, match="from 1/9 to 9"):
+        ahp.Judgments(ratios)

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from optimizer import problem_from_json, solve
+from optimizer import METHODS, problem_from_json, solve
 
 CASES = sorted((Path(__file__).parent / "cases").glob("*.json"))
 
@@ -16,3 +16,19 @@ def test_each_case_gets_its_optimum(path, seed):
     assert (len(plan.unassigned), float(plan.cost)) == (case["unassigned"], case["cost"]), case[
         "why"
     ]
+
+
+@pytest.mark.parametrize("path", CASES, ids=lambda path: path.stem)
+def test_each_case_is_proven(path):
+    case = json.loads(path.read_text())
+    plan = solve(problem_from_json(case["problem"]), method="mip", iterations=0, threads=1)
+    assert (len(plan.unassigned), float(plan.cost)) == (case["unassigned"], case["cost"])
+    assert plan.lower_bound == plan.cost
+    assert plan.status == ("partial" if case["unassigned"] else "optimal")
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_method_solves_the_papers_example(method):
+    case = json.loads((CASES[0].parent / "paper-example.json").read_text())
+    plan = solve(problem_from_json(case["problem"]), method=method, iterations=15_000, threads=1)
+    assert (plan.cost, plan.method) == (140, method)

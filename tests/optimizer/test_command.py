@@ -7,8 +7,12 @@ import sys
 
 import pytest
 
-from optimizer.command import main
+from optimizer import commands
 from tests.optimizer.problems import line_data, town_data
+
+
+def main(arguments):
+    return commands.main(["solve", *arguments])
 
 
 @pytest.fixture

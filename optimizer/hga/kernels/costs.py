@@ -1,8 +1,8 @@
 """What a route costs. Its value is its charge plus the price of the rules that it breaks."""
 
-from optimizer.hga.kernels.jit import inline
 from optimizer.hga.kernels.records import Array, Record, Tables
 from optimizer.hga.kernels.segments import Segment, departure, finish, join
+from optimizer.jit import inline
 
 # Under the evaluator's slack, so that what passes here passes there.
 TOLERANCE = 5e-7

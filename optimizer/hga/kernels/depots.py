@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from optimizer.hga.kernels.jit import inline
 from optimizer.hga.kernels.records import NONE, Record, Tables
+from optimizer.jit import inline
 
 
 @inline

@@ -5,7 +5,6 @@ from typing import NamedTuple
 from optimizer.hga.kernels import costs
 from optimizer.hga.kernels.chance import below, uniform
 from optimizer.hga.kernels.depots import best_depot
-from optimizer.hga.kernels.jit import inline, kernel
 from optimizer.hga.kernels.records import NONE, Record, State, Tables
 from optimizer.hga.kernels.routes import (
     assign,
@@ -17,6 +16,7 @@ from optimizer.hga.kernels.routes import (
     touch,
 )
 from optimizer.hga.kernels.segments import join, recall, store, visit
+from optimizer.jit import inline, kernel
 
 FORWARD, REVERSED = 0, 1
 # A move has to gain more than rounding noise, or routes would flip back and forth.

@@ -5,9 +5,9 @@ import numpy as np
 from optimizer.hga.kernels.chance import below
 from optimizer.hga.kernels.costs import is_broken
 from optimizer.hga.kernels.fleet import FORWARD, Fit, best_fit
-from optimizer.hga.kernels.jit import inline
 from optimizer.hga.kernels.records import NONE, Harvest, State, Tables
 from optimizer.hga.kernels.routes import home_stop
+from optimizer.jit import inline
 
 
 @inline

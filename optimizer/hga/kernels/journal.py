@@ -1,9 +1,9 @@
 """Keeps or undoes a step, and saves the best plan, by copying only the routes that differ."""
 
 from optimizer.hga.kernels.costs import route_value
-from optimizer.hga.kernels.jit import inline, kernel
 from optimizer.hga.kernels.records import NONE, Layout, Record, State, Tables
 from optimizer.hga.kernels.routes import book, refresh, working_layout
+from optimizer.jit import inline, kernel
 
 # Plans closer than this share of their cost are equal, and the shorter is the better.
 SAME_COST = 1e-11

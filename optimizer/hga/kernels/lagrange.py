@@ -1,7 +1,7 @@
 """The inner loop of the Lagrangian relaxation of set partitioning."""
 
-from optimizer.hga.kernels.jit import entry
 from optimizer.hga.kernels.records import Array
+from optimizer.jit import entry
 
 
 @entry

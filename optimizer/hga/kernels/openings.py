@@ -3,10 +3,10 @@
 import numpy as np
 
 from optimizer.hga.kernels import costs
-from optimizer.hga.kernels.jit import entry, inline
 from optimizer.hga.kernels.records import NONE, Record, State, Tables
 from optimizer.hga.kernels.routes import is_free
 from optimizer.hga.kernels.segments import visit
+from optimizer.jit import entry, inline
 
 
 @entry

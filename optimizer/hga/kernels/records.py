@@ -25,11 +25,11 @@ KEY = np.uint64
 LOAD, SEGMENT = (REAL, MAX_LOAD_KINDS), (REAL, 4)
 
 
-def _record(**fields: Any) -> np.dtype[np.void]:
+def record(**fields: Any) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
 
-ORDER = _record(
+ORDER = record(
     key=KEY,
     service=REAL,
     earliest=REAL,
@@ -42,7 +42,7 @@ ORDER = _record(
     nearest_depot=INDEX,
     load=LOAD,
 )
-VEHICLE = _record(
+VEHICLE = record(
     key=KEY,
     fixed_cost=REAL,
     cost_per_distance=REAL,
@@ -59,10 +59,10 @@ VEHICLE = _record(
     is_closed=FLAG,
     capacity=LOAD,
 )
-DEPOT = _record(opens=REAL, closes=REAL, place=INDEX)
+DEPOT = record(opens=REAL, closes=REAL, place=INDEX)
 # A route that serves one order alone.
-OPENING = _record(charge=REAL, vehicle=INDEX, depot=INDEX, is_valid=FLAG)
-FACTS = _record(
+OPENING = record(charge=REAL, vehicle=INDEX, depot=INDEX, is_valid=FLAG)
+FACTS = record(
     pace=REAL,  # turns an entry of `Tables.times` into minutes
     pace_floor=REAL,  # minutes that a unit of distance is sure to take
     no_road=REAL,  # stands for a missing leg: a power of two, far above any real route
@@ -94,12 +94,12 @@ class Tables(NamedTuple):
 
 # Routes are rings of stops. Stop i is order i, and after the orders comes one stop for each
 # route's depot. A stop also describes the gap after it, where another order could go.
-STOP = _record(route=INDEX, next=LINK, previous=LINK, place=LINK, next_place=LINK, leg=REAL)
-TIMING = _record(
+STOP = record(route=INDEX, next=LINK, previous=LINK, place=LINK, next_place=LINK, leg=REAL)
+TIMING = record(
     head=SEGMENT,  # from the route's start to this stop
     tail=SEGMENT,  # from the next stop to the route's end
 )
-ROUTE = _record(
+ROUTE = record(
     vehicle=INDEX,
     depot=INDEX,
     end_place=INDEX,
@@ -120,9 +120,9 @@ ROUTE = _record(
     inner_forward=SEGMENT,
     inner_reversed=SEGMENT,
 )
-MARK = _record(seen=INDEX, is_touched=FLAG, is_unsaved=FLAG)
-TOUR = _record(vehicle=INDEX, depot=INDEX, size=INDEX, charge=REAL)
-TUNING = _record(
+MARK = record(seen=INDEX, is_touched=FLAG, is_unsaved=FLAG)
+TOUR = record(vehicle=INDEX, depot=INDEX, size=INDEX, charge=REAL)
+TUNING = record(
     mean_removed=REAL,
     longest_string=REAL,
     split_rate=REAL,
@@ -138,9 +138,9 @@ TUNING = _record(
     insertion_neighbours=INDEX,
     trades=INDEX,
 )
-PRICES = _record(overload=REAL, overlength=REAL, overtime=REAL)
+PRICES = record(overload=REAL, overlength=REAL, overtime=REAL)
 # Sums over the routes of a layout. The last three count routes.
-TOTALS = _record(
+TOTALS = record(
     charge=REAL,
     distance=REAL,
     absent=INDEX,
@@ -149,7 +149,7 @@ TOTALS = _record(
     overlong=INDEX,
     late=INDEX,
 )
-RUN = _record(
+RUN = record(
     random=np.uint64,
     stamp=INDEX,
     slots=INDEX,  # route numbers from here up have never been used
@@ -164,8 +164,8 @@ RUN = _record(
 )
 
 
-COLUMN = _record(key=KEY, charge=REAL, vehicle=INDEX, depot=INDEX, size=INDEX, start=INDEX)
-SIEVE = _record(bar=REAL, takes_rejected=FLAG, columns=INDEX, visits=INDEX)
+COLUMN = record(key=KEY, charge=REAL, vehicle=INDEX, depot=INDEX, size=INDEX, start=INDEX)
+SIEVE = record(bar=REAL, takes_rejected=FLAG, columns=INDEX, visits=INDEX)
 
 
 class Harvest(NamedTuple):

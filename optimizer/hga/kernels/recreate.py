@@ -10,7 +10,6 @@ from optimizer.hga.kernels.gaps import (
     timely_gap,
     value_floor,
 )
-from optimizer.hga.kernels.jit import inline, kernel
 from optimizer.hga.kernels.openings import cheapest_opening
 from optimizer.hga.kernels.records import NONE, Record, State, Tables
 from optimizer.hga.kernels.routes import (
@@ -22,6 +21,7 @@ from optimizer.hga.kernels.routes import (
     splice_in,
     touch,
 )
+from optimizer.jit import inline, kernel
 
 # How often each way of sorting the removed orders is drawn, summed up.
 AT_RANDOM, BULKY_FIRST, FAR_FIRST, NEAR_FIRST, NARROW_FIRST, URGENT_FIRST = 4, 8, 10, 11, 13, 14

@@ -1,9 +1,9 @@
 """Changes to routes. A caller touches a route first, so that the step can be undone."""
 
 from optimizer.hga.kernels import costs
-from optimizer.hga.kernels.jit import inline, kernel
 from optimizer.hga.kernels.records import NONE, Array, Layout, Record, State, Tables
 from optimizer.hga.kernels.segments import departure, finish, join, recall, store, visit
+from optimizer.jit import inline, kernel
 
 
 @inline

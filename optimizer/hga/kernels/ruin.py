@@ -2,9 +2,9 @@
 
 from optimizer.hga.kernels.chance import below, uniform
 from optimizer.hga.kernels.costs import is_broken
-from optimizer.hga.kernels.jit import inline, kernel
 from optimizer.hga.kernels.records import NONE, State, Tables
 from optimizer.hga.kernels.routes import home_stop, refresh, take_out, touch
+from optimizer.jit import inline, kernel
 
 MOST_RETRIED = 4
 SPLIT_GROWTH = 0.7

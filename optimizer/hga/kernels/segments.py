@@ -5,8 +5,8 @@ A late vehicle travels back in time to the end of the window. That "warp" is wha
 
 from typing import NamedTuple
 
-from optimizer.hga.kernels.jit import inline
 from optimizer.hga.kernels.records import Array, Record
+from optimizer.jit import inline
 
 
 class Segment(NamedTuple):

@@ -4,7 +4,6 @@ import numpy as np
 
 from optimizer.hga.kernels.chance import below, uniform
 from optimizer.hga.kernels.fleet import Fit, apply_fit, best_fit, refit
-from optimizer.hga.kernels.jit import inline, kernel
 from optimizer.hga.kernels.records import NONE, State, Tables
 from optimizer.hga.kernels.routes import (
     home_stop,
@@ -18,6 +17,7 @@ from optimizer.hga.kernels.routes import (
     touch,
 )
 from optimizer.hga.kernels.ruin import remove_all
+from optimizer.jit import inline, kernel
 
 STRAY_RATE = 0.3
 PARTNERS = 20

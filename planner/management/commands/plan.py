@@ -5,8 +5,8 @@ from typing import Any
 from django.core.management.base import BaseCommand, CommandError
 
 from optimizer import METHODS
+from optimizer.commands.summary import printable
 from optimizer.phrases import counted
-from optimizer.summary import printable
 from planner.models import Company, Plan
 from planner.runtime.database import require_schema
 from planner.services import Refused

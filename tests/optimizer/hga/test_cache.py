@@ -4,6 +4,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import optimizer
 from tests.optimizer.problems import line_data
 
@@ -12,12 +14,23 @@ def run(code, folder):
     return subprocess.check_output([sys.executable, "-c", code], cwd=folder, text=True).strip()
 
 
-def test_a_change_to_any_kernel_moves_the_cache(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("package", "changed"),
+    [
+        ("hga", "hga/kernels/segments"),
+        ("classic", "hga/kernels/costs"),
+        ("exact", "exact/kernels/labels"),
+    ],
+)
+def test_a_change_to_any_kernel_moves_the_cache(tmp_path, monkeypatch, package, changed):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     shutil.copytree(Path(optimizer.__file__).parent, tmp_path / "optimizer")
-    code = "from optimizer.hga.kernels.jit import cache_folder; print(cache_folder())"
+    code = (
+        "from pathlib import Path; from optimizer.jit import cache_folder;"
+        f"print(cache_folder(Path('optimizer/{package}/kernels').resolve()))"
+    )
     before = run(code, tmp_path)
-    with (tmp_path / "optimizer/hga/kernels/segments.py").open("a") as source:
+    with (tmp_path / f"optimizer/{changed}.py").open("a") as source:
         source.write("# changed\n")
     assert run(code, tmp_path) != before
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from optimizer.phrases import clock, counted, figure
+from optimizer.phrases import assurance, clock, counted, figure
 from optimizer.plan import Plan, PricedRoute
 from optimizer.problem import Problem
 
@@ -29,7 +29,7 @@ def _lines(problem: Problem, plan: Plan) -> Iterator[str]:
     if plan.routes:
         yield ""
         rows = [_row(problem, number, route) for number, route in enumerate(plan.routes, 1)]
-        yield from _table([HEADINGS, *rows])
+        yield from table([HEADINGS, *rows], RIGHT_ALIGNED)
     if plan.unassigned:
         yield ""
         yield "Unassigned"
@@ -41,6 +41,12 @@ def _lines(problem: Problem, plan: Plan) -> Iterator[str]:
     hired = counted(len(plan.routes) - own, "route")
     yield f"Contractors  {plan.contracted_cost:{width},.2f}  {hired}"
     yield f"Total cost   {plan.cost:{width},.2f}  distance {figure(plan.distance)}"
+    if claim := assurance(plan.cost, plan.lower_bound):
+        scope = " among plans that serve as many orders" if plan.unassigned else ""
+        yield f"Lower bound  {plan.lower_bound:{width},.2f}  {claim}{scope}"
+    if plan.note:
+        yield ""
+        yield plan.note
 
 
 def _row(problem: Problem, number: int, route: PricedRoute) -> tuple[str, ...]:
@@ -62,11 +68,11 @@ def _row(problem: Problem, number: int, route: PricedRoute) -> tuple[str, ...]:
     )
 
 
-def _table(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+def table(rows: Sequence[Sequence[str]], right_aligned: set[str]) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         cells = (
-            cell.rjust(width) if heading in RIGHT_ALIGNED else cell.ljust(width)
-            for heading, cell, width in zip(HEADINGS, row, widths, strict=True)
+            cell.rjust(width) if heading in right_aligned else cell.ljust(width)
+            for heading, cell, width in zip(rows[0], row, widths, strict=True)
         )
         yield "  ".join(cells).rstrip()

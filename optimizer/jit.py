@@ -2,16 +2,22 @@
 
 import hashlib
 import os
+import time
 from collections.abc import Callable
-from functools import cache
+from functools import cache, wraps
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core import event
+
+from optimizer.control import Control, Progress
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# The kernels of the other methods may call these.
+COMMON_KERNELS = Path(__file__).parent / "hga" / "kernels"
 # Without numba's runtime there is no reference counting, which would cost more than the work.
 _OPTIONS = {
     "_nrt": False,
@@ -36,7 +42,7 @@ def inline(function: Function) -> Function:
 def entry(function: Function) -> Function:
     """A kernel that Python calls. It releases the GIL and is cached with all that it calls."""
     config: Any = numba.config
-    folder, usual = cache_folder(), config.CACHE_DIR
+    folder, usual = cache_folder(Path(function.__code__.co_filename).parent), config.CACHE_DIR
     config.CACHE_DIR = str(folder)
     try:
         compiled = numba.njit(nogil=True, cache=folder is not None, **_OPTIONS)(function)
@@ -46,14 +52,14 @@ def entry(function: Function) -> Function:
 
 
 @cache
-def cache_folder() -> Path | None:
-    """A folder named after every kernel's source, or None where none can be written.
+def cache_folder(package: Path) -> Path | None:
+    """A folder named after all that a package's kernels can call, or None if none is writable.
 
     numba notices a change only in a cached function's own file, not in those that it calls.
     """
     config: Any = numba.config
     digest = hashlib.sha256(f"{numba.__version__} {config.BOUNDSCHECK}".encode())
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in [Path(__file__), *sorted({*package.glob("*.py"), *COMMON_KERNELS.glob("*.py")})]:
         digest.update(source.read_bytes())
     root = Path(config.CACHE_DIR or platformdirs.user_cache_dir("fleetplan", appauthor=False))
     folder = root / f"kernels-{digest.hexdigest()[:16]}"
@@ -62,3 +68,30 @@ def cache_folder() -> Path | None:
     except OSError:
         return None
     return folder if os.access(folder, os.W_OK) else None
+
+
+def rehearsal(exercise: Callable[[], None]) -> Callable[[Control], None]:
+    """Turns a function that calls each kernel into a warm-up: run once, and off the clock."""
+    once = cache(exercise)
+
+    @wraps(exercise)
+    def warm_up(control: Control) -> None:
+        started = time.perf_counter()
+        with event.install_listener("numba:compile", _Announcer(control)):
+            once()
+        control.discount(time.perf_counter() - started)
+
+    return warm_up
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    """Reports as each kernel starts to compile. Loading from the cache raises no such event."""
+
+    def __init__(self, control: Control) -> None:
+        self._control = control
+
+    def on_start(self, event: event.Event) -> None:
+        self._control.report(Progress(stage="compiling"))
+
+    def on_end(self, event: event.Event) -> None:
+        pass

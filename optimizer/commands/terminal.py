@@ -33,7 +33,8 @@ class TerminalProgress(ExitStack):
         self._is_compiling = progress.stage == "compiling"
         if progress.cost is not None and sys.stderr.isatty():
             left_out = f", {progress.unassigned:,} unassigned" if progress.unassigned else ""
-            self._draw(progress.fraction, f"best {progress.cost:,.2f}{left_out}")
+            bound = f", bound {progress.lower_bound:,.2f}" if progress.lower_bound else ""
+            self._draw(progress.fraction, f"best {progress.cost:,.2f}{bound}{left_out}")
         return self.was_interrupted
 
     def _interrupt(self, *_: object) -> None:

@@ -1,26 +1,21 @@
-"""`fleetplan solve`. It needs no database, and starts without loading Django."""
+"""`fleetplan solve`."""
 
 import json
 import os
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
+from dataclasses import fields, replace
 from pathlib import Path
-from typing import NoReturn
 
+from optimizer.classic.parameters import ClassicParameters
+from optimizer.commands.common import add_weights, refuse, show
+from optimizer.commands.summary import summary
+from optimizer.commands.terminal import TerminalProgress
 from optimizer.formats import plan_to_json, read_problem
-from optimizer.solver import DEFAULT_SECONDS, METHODS, check_options, solve
-from optimizer.summary import printable, summary
-from optimizer.terminal import TerminalProgress
+from optimizer.solver import CLASSIC_METHODS, DEFAULT_SECONDS, METHODS, check_options, solve
 
 HELP = "Plans a problem file: our JSON, Cordeau or VRPLIB."
-BAD_INPUT, INTERRUPTED = 2, 130
 ROUNDING = {"file": None, "nearest": True, "none": False}
-
-
-class _Parser(ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        sys.exit(_refuse(message))
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,7 +26,10 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--seconds", type=float, metavar="S", help=f"time limit (default {DEFAULT_SECONDS:g})"
     )
     limit.add_argument(
-        "--iterations", type=int, metavar="N", help="limit in search steps, for a repeatable plan"
+        "--iterations",
+        type=int,
+        metavar="N",
+        help="limit in search steps (generations for a classic method), for a repeatable plan",
     )
     parser.add_argument("--seed", type=int, default=0, metavar="N", help="default 0")
     parser.add_argument("--threads", type=int, metavar="N", help="default: every core")
@@ -42,19 +40,13 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="round each leg to a whole number, or not (default: as the file's kind does)",
     )
     parser.add_argument("--output", type=Path, metavar="PLAN.json", help="write the plan here")
-
-
-def main(arguments: Sequence[str]) -> int:
-    parser = _Parser(prog="fleetplan solve", description=HELP)
-    add_arguments(parser)
-    try:
-        return run(parser.parse_args(arguments))
-    except KeyboardInterrupt:
-        return INTERRUPTED
-    except BrokenPipeError:
-        # A reader such as `head` has seen enough. Python would complain again as it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+    add_weights(parser)
+    classic = parser.add_argument_group("the classic methods (defaults: as published)")
+    classic.add_argument("--population", type=int, metavar="N")
+    classic.add_argument("--crossover", type=float, metavar="SHARE", help="of the population")
+    classic.add_argument("--mutation", type=float, metavar="SHARE", help="of the population")
+    classic.add_argument("--beta", type=float, help="the pressure of roulette selection")
+    classic.add_argument("--penalty", type=float, help="the price of a broken rule")
 
 
 def run(arguments: Namespace) -> int:
@@ -62,11 +54,12 @@ def run(arguments: Namespace) -> int:
     options = {name: getattr(arguments, name) for name in names}
     try:
         check_options(**options)
+        options |= {"weights": arguments.weights, "classic": _classic(arguments)}
         problem = read_problem(arguments.file, round_distances=ROUNDING[arguments.rounding])
         if arguments.output:
             _check_output(arguments.output, arguments.file)
     except ValueError as error:
-        return _refuse(str(error))
+        return refuse(str(error))
 
     with TerminalProgress() as progress:
         plan = solve(problem, **options, progress=progress)
@@ -77,10 +70,19 @@ def run(arguments: Namespace) -> int:
         try:
             arguments.output.write_text(json.dumps(plan_to_json(plan), indent=1) + "\n")
         except OSError as error:
-            status = _refuse(f"--output {arguments.output}: {error.strerror}")
-    encoding = sys.stdout.encoding or "utf-8"
-    print(summary(problem, plan).encode(encoding, "backslashreplace").decode(encoding), flush=True)
+            status = refuse(f"--output {arguments.output}: {error.strerror}")
+    show(summary(problem, plan))
     return status
+
+
+def _classic(arguments: Namespace) -> ClassicParameters | None:
+    values = {each.name: getattr(arguments, each.name) for each in fields(ClassicParameters)}
+    given = {name: value for name, value in values.items() if value is not None}
+    if not given:
+        return None
+    if arguments.method not in CLASSIC_METHODS:
+        raise ValueError(f"--{next(iter(given))} needs --method {' or '.join(CLASSIC_METHODS)}")
+    return replace(ClassicParameters.published(arguments.method), **given)
 
 
 def _check_output(output: Path, source: Path) -> None:
@@ -96,8 +98,3 @@ def _check_output(output: Path, source: Path) -> None:
     else:
         return
     raise ValueError(f"--output {output}: {cause}")
-
-
-def _refuse(message: str) -> int:
-    print(f"error: {printable(message)}", file=sys.stderr)
-    return BAD_INPUT

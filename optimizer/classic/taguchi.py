@@ -1,0 +1,76 @@
+"""The paper's Taguchi design: four factors at three levels in an L9 array, three runs a trial."""
+
+import math
+from collections.abc import Mapping, Sequence
+from statistics import fmean, variance
+from typing import NamedTuple
+
+from optimizer.classic.parameters import ClassicParameters
+from optimizer.plan import Plan
+
+LEVELS: dict[str, tuple[float, ...]] = {
+    "population": (75, 100, 150),
+    "crossover": (0.3, 0.4, 0.5),
+    "mutation": (0.2, 0.3, 0.4),
+    "beta": (2, 5, 10),
+}
+REPEATS = 3
+TRIALS = tuple(
+    ClassicParameters(
+        population=int(LEVELS["population"][first]),
+        crossover=LEVELS["crossover"][second],
+        mutation=LEVELS["mutation"][(first + second) % 3],
+        beta=LEVELS["beta"][(2 * first + second) % 3],
+    )
+    for first in range(3)
+    for second in range(3)
+)
+RUNS = tuple(trial for trial in TRIALS for _ in range(REPEATS))
+# The expected range of three normal values, in standard deviations.
+RANGE_OF_THREE = 1.693
+
+
+class Effect(NamedTuple):
+    level: float
+    mean: float
+    signal_to_noise: float
+
+
+def responses(plans: Sequence[Plan]) -> list[float]:
+    """Costs, raised for plans that serve fewer orders so that those never look better."""
+    fewest, dearest = min(len(each.unassigned) for each in plans), max(each.cost for each in plans)
+    return [float(plan.cost + dearest * (len(plan.unassigned) - fewest)) for plan in plans]
+
+
+def main_effects(costs: Sequence[float]) -> dict[str, list[Effect]]:
+    """`costs` has one for each of `RUNS`."""
+    trials = list(zip(TRIALS, _by_trial(costs), strict=True))
+
+    def effect(factor: str, level: float) -> Effect:
+        chosen = [runs for trial, runs in trials if getattr(trial, factor) == level]
+        return Effect(level, fmean(map(fmean, chosen)), fmean(map(_signal_to_noise, chosen)))
+
+    return {name: [effect(name, level) for level in levels] for name, levels in LEVELS.items()}
+
+
+def best_levels(effects: Mapping[str, Sequence[Effect]]) -> dict[str, float]:
+    """By the mean, which turns the paper's Tables 3 and 4 into its Table 5."""
+    return {name: min(each, key=lambda effect: effect.mean).level for name, each in effects.items()}
+
+
+def spread(effects: Sequence[Effect]) -> float:
+    return max(each.mean for each in effects) - min(each.mean for each in effects)
+
+
+def chance_spread(costs: Sequence[float]) -> float:
+    """The spread to expect of a factor that does nothing, from how repeated runs differ."""
+    return RANGE_OF_THREE * math.sqrt(fmean(map(variance, _by_trial(costs))) / (len(RUNS) / 3))
+
+
+def _by_trial(costs: Sequence[float]) -> list[Sequence[float]]:
+    return [costs[first : first + REPEATS] for first in range(0, len(RUNS), REPEATS)]
+
+
+def _signal_to_noise(costs: Sequence[float]) -> float:
+    mean_square = fmean(cost**2 for cost in costs)
+    return -10 * math.log10(mean_square) if mean_square else math.inf

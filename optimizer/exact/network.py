@@ -1,0 +1,133 @@
+"""The orders that can be served, and the vehicles, as both models see them."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.checks import Matrix
+from optimizer.hga.kernels.records import Array
+from optimizer.kinds import named_routes, vehicle_kinds
+from optimizer.plan import Plan, Route
+from optimizer.problem import ALWAYS, Problem, RateCard
+from optimizer.rules import SLACK
+from optimizer.travel import Travel
+
+
+class Tour(NamedTuple):
+    kind: int
+    depot: int
+    orders: tuple[int, ...]
+
+
+class Base(NamedTuple):
+    """A kind of vehicle at one depot. An open route's way home is zero."""
+
+    kind: int
+    depot: int
+    is_allowed: Array  # [order]
+    earliest: float
+    latest: float  # for leaving
+    deadline: float  # for the route's end
+    out_distances: Matrix
+    out_minutes: Matrix
+    home_distances: Matrix
+    home_minutes: Matrix
+
+
+class Network:
+    """Every limit here includes the evaluator's slack, so that no valid route is missed."""
+
+    def __init__(self, problem: Problem, plan: Plan, *, is_priced: bool = True) -> None:
+        impossible = {item.order for item in plan.unassigned if item.cause == "impossible"}
+        self.problem, self.travel = problem, Travel(problem)
+        self.orders = [order for order in problem.orders if order.id not in impossible]
+        self.places = np.array([problem.order_place[order.id] for order in self.orders], int)
+        self.kinds = vehicle_kinds(problem)
+        self.vehicles = [
+            kind[0] if is_priced else replace(kind[0], rates=RateCard()) for kind in self.kinds
+        ]
+        size, cap = len(self.orders), problem.max_internal_vehicles
+        self.counts = np.array(
+            [min(sum(each.available for each in kind), size) for kind in self.kinds], float
+        )
+        self.is_closed = np.array([vehicle.is_internal for vehicle in self.vehicles], bool)
+        self.internal_cap = size if cap is None else min(cap, size)
+        self.loads = np.array([each.demand for each in self.orders]).reshape(-1, problem.load_kinds)
+        self.capacities = np.array([vehicle.capacity for vehicle in self.vehicles]) + SLACK
+        self.service = np.array([order.service for order in self.orders], float)
+        windows = np.array([order.window or ALWAYS for order in self.orders], float).reshape(-1, 2)
+        self.earliest, self.latest = windows[:, 0], windows[:, 1] + SLACK
+
+    @cached_property
+    def legs(self) -> tuple[Matrix, Matrix]:
+        """Distances and minutes between orders. No order leads to itself."""
+        distances, minutes = map(np.array, self.travel.legs(self.places[:, None], self.places))
+        np.fill_diagonal(distances, np.inf)
+        np.fill_diagonal(minutes, np.inf)
+        return distances, minutes
+
+    @cached_property
+    def bases(self) -> list[Base]:
+        return [base for base in self._bases() if base.is_allowed.any()]
+
+    def max_distance(self, kind: int) -> float:
+        limit = self.vehicles[kind].max_distance
+        return math.inf if limit is None else limit + SLACK
+
+    def max_duration(self, kind: int) -> float:
+        limit = self.vehicles[kind].max_duration
+        return math.inf if limit is None else limit + SLACK
+
+    def most_stops(self, kind: int, is_allowed: Array) -> int:
+        lightest_first = np.cumsum(np.sort(self.loads[is_allowed], axis=0), axis=0)
+        return int((lightest_first <= self.capacities[kind]).all(axis=1).sum())
+
+    def tours(self, routes: Iterable[Route]) -> list[Tour]:
+        kind_of = {each.id: index for index, kind in enumerate(self.kinds) for each in kind}
+        number_of = {order.id: number for number, order in enumerate(self.orders)}
+        return [
+            Tour(
+                kind_of[route.vehicle],
+                self.problem.depot_place[route.depot],
+                tuple(number_of[order] for order in route.orders),
+            )
+            for route in routes
+        ]
+
+    def routes(self, tours: Sequence[Tour]) -> list[Route]:
+        drives = (
+            (kind, depot, [self.orders[number] for number in orders])
+            for kind, depot, orders in sorted(tours)
+        )
+        return named_routes(self.problem, self.kinds, drives)
+
+    def _bases(self) -> Iterator[Base]:
+        problem, nothing = self.problem, np.zeros(len(self.orders))
+        fits = [
+            np.array([order.needs <= vehicle.features for order in self.orders], bool)
+            & (self.loads <= capacity).all(axis=1)
+            for vehicle, capacity in zip(self.vehicles, self.capacities, strict=True)
+        ]
+        for home, depot in enumerate(problem.depots):
+            out, back = self.travel.legs(home, self.places), self.travel.legs(self.places, home)
+            is_stocked = np.array([order.depot in (None, depot.id) for order in self.orders], bool)
+            opens, closes = depot.window or ALWAYS
+            for kind, vehicle in enumerate(self.vehicles):
+                begins, ends = vehicle.shift or ALWAYS
+                earliest = max(opens, begins)
+                if vehicle.depot not in (None, depot.id) or earliest > closes + SLACK:
+                    continue
+                yield Base(
+                    kind,
+                    home,
+                    fits[kind] & is_stocked,
+                    earliest,
+                    max(closes, earliest),
+                    (min(ends, closes) if vehicle.is_internal else ends) + SLACK,
+                    *out,
+                    *(back if vehicle.is_internal else (nothing, nothing)),
+                )

@@ -1,0 +1,170 @@
+"""The exact method from end to end: the HGA's plan, then a proof or a bound."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import replace
+from decimal import Decimal
+from typing import Literal
+
+from optimizer import ahp, hga
+from optimizer.control import Control, Progress
+from optimizer.evaluate import evaluate
+from optimizer.exact import arc_model, route_model
+from optimizer.exact.floor import floor
+from optimizer.exact.goal import least_cost, most_orders
+from optimizer.exact.ledger import Ledger, OutOfTime
+from optimizer.exact.network import Network
+from optimizer.exact.program import Stalled
+from optimizer.exact.warmup import warm_up
+from optimizer.hga.parameters import Parameters
+from optimizer.plan import Plan, Route
+from optimizer.problem import Problem
+
+Formulation = Literal["automatic", "routes", "arcs"]
+MEMORY_LIMIT = 2e9
+# What the process holds before any model.
+BASE_BYTES = 3e8
+# For the proof, where the limit is in iterations.
+PROOF_SECONDS = 60.0
+# The HGA gets this share of the time, but a small day needs only so many seconds per order².
+SEARCH_SHARE, SEARCH_SECONDS = 0.2, 1 / 2000
+# Column generation needs about this many seconds per order² to give any bound.
+LEAST_PROOF_SECONDS = 1 / 8000
+
+
+def search(
+    problem: Problem,
+    control: Control,
+    seed: int,
+    threads: int,
+    start: Sequence[Route] = (),
+    weights: ahp.Weights | None = None,
+    formulation: Formulation = "automatic",
+) -> Plan:
+    warm_up(control)
+    return _Proof(problem, control, seed, threads, weights or ahp.Weights(), formulation).run(start)
+
+
+class _Proof:
+    def __init__(
+        self,
+        problem: Problem,
+        control: Control,
+        seed: int,
+        threads: int,
+        weights: ahp.Weights,
+        formulation: Formulation,
+    ) -> None:
+        self._problem, self._control, self._seed, self._threads = problem, control, seed, threads
+        self._parameters, self._formulation = Parameters(weights=weights), formulation
+        self._orders = len(problem.orders)
+        self._note = ""
+        self._bound: float | None = None
+        room = MEMORY_LIMIT - BASE_BYTES
+        fitting = (
+            n for n in range(1, threads + 1) if route_model.bytes_needed(self._orders, n) < room
+        )
+        self._pricing_threads = max(fitting, default=0)
+
+    def run(self, start: Sequence[Route]) -> Plan:
+        control, plan = self._control, evaluate(self._problem, start) if start else None
+        limit = control.seconds
+        if limit is None:
+            plan = self._search(plan, iterations=control.iterations)
+            limit = control.elapsed + PROOF_SECONDS
+        else:
+            enough = 0.05 + SEARCH_SECONDS * self._orders**2
+            plan = self._search(plan, min(SEARCH_SHARE * limit, enough))
+        # What is kept back pays for the last steps of a solver, and for the polish.
+        deadline = limit - min(0.03 * limit + 0.02, 1)
+        found = self._prove(plan, deadline)
+        left = 0 if control.is_stopped else limit - control.elapsed
+        if left > 0 and self._note and control.seconds is not None:
+            found = self._search(found, left)
+        elif left > 0 and found is not plan:
+            # Of plans with one cost, a model takes any. The search prefers the shorter.
+            found = self._search(found, min(left, 0.002 * self._orders))
+        bound = Decimal(f"{self._bound or 0:.{self._problem.cost_decimals}f}")
+        return replace(found, lower_bound=min(bound, found.cost), note=self._note)
+
+    def _search(
+        self, start: Plan | None, seconds: float = 0, iterations: int | None = None
+    ) -> Plan:
+        whole = self._control
+
+        def relay(progress: Progress) -> bool:
+            used = whole.elapsed / whole.seconds if whole.seconds else progress.fraction / 2
+            shown = replace(progress, seconds=whole.elapsed, fraction=min(used, 1))
+            whole.report(replace(shown, lower_bound=self._bound), force=True)
+            return whole.is_stopped
+
+        part = Control(
+            seconds=max(seconds, 0.01) if iterations is None else None,
+            iterations=iterations,
+            callback=relay,
+        )
+        given = start.routes if start else ()
+        routes = hga.search(self._problem, part, self._seed, self._threads, given, self._parameters)
+        plan = evaluate(self._problem, routes)
+        return plan if start is None else min(start, plan, key=lambda each: each.rank)
+
+    def _prove(self, plan: Plan, deadline: float) -> Plan:
+        problem, control, network = self._problem, self._control, Network(self._problem, plan)
+        self._bound = 0
+        if not network.orders or not network.bases:
+            return plan
+        with ThreadPoolExecutor(self._threads, thread_name_prefix="exact") as workers:
+            goal = most_orders(network, plan)
+            if goal.most_absent:
+                unpriced = Network(problem, plan, is_priced=False)
+                ledger = Ledger(unpriced, goal, plan, control, workers)
+                ledger.deadline = control.elapsed + (deadline - control.elapsed) / 3
+                with suppress(OutOfTime):
+                    self._solve(ledger)
+                plan, self._note = ledger.plan, ""
+            ledger = Ledger(network, least_cost(network, plan), plan, control, workers)
+            ledger.deadline = deadline
+            with suppress(OutOfTime):
+                ledger.raise_bound(floor(ledger))
+                self._solve(ledger)
+            ledger.report(force=True)
+        self._bound = ledger.bound
+        return ledger.plan
+
+    def _solve(self, ledger: Ledger) -> None:
+        """Routes first, since they give the better bound. Arcs where they cannot be listed."""
+        if ledger.is_proven:
+            return
+        if self._formulation != "arcs":
+            if obstacle := self._route_obstacle(ledger):
+                self._note = obstacle
+                return
+            with suppress(Stalled):
+                route_model.RouteModel(ledger, self._pricing_threads).prove()
+        if ledger.is_proven or self._formulation == "routes":
+            return
+        needed = BASE_BYTES + arc_model.bytes_needed(ledger.network)
+        if needed > MEMORY_LIMIT:
+            self._note = f"The routes are too long to list, and the arc model {_too_large(needed)}"
+            return
+        arc_model.ArcModel(ledger).prove()
+
+    def _route_obstacle(self, ledger: Ledger) -> str:
+        if not self._pricing_threads:
+            needed = BASE_BYTES + route_model.bytes_needed(self._orders, 1)
+            return f"A model of {self._orders:,} orders {_too_large(needed)}"
+        seconds = LEAST_PROOF_SECONDS * self._orders**2
+        if seconds > max(ledger.seconds_left, 1):
+            return (
+                f"A model of {self._orders:,} orders needs a limit of more than "
+                f"{seconds / (1 - SEARCH_SHARE):,.0f} s, so the time went to the search."
+            )
+        return ""
+
+
+def _too_large(needed: float) -> str:
+    return (
+        f"would take about {needed / 1e9:,.1f} GB, over the limit of {MEMORY_LIMIT / 1e9:g} GB, "
+        "so the time went to the search."
+    )
