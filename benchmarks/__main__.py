@@ -1,4 +1,4 @@
-"""`python -m benchmarks [compare|ablation|curve|limits]` prints Markdown tables."""
+"""`python -m benchmarks [compare|ablation|curve|limits|proofs|paper]` prints Markdown tables."""
 
 import argparse
 from pathlib import Path
@@ -8,11 +8,13 @@ from benchmarks.compare import compare
 from benchmarks.curve import curve
 from benchmarks.files import instance
 from benchmarks.limits import limits
+from benchmarks.paper import paper
+from benchmarks.proofs import proofs
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    kinds = ("compare", "ablation", "curve", "limits")
+    kinds = ("compare", "ablation", "curve", "limits", "proofs", "paper")
     parser.add_argument("kind", nargs="?", choices=kinds, default=kinds[0])
     parser.add_argument("--public", type=Path, help="the folder of public benchmark files")
     parser.add_argument("--only", nargs="+", default=[], help="names of problems or of folders")
@@ -28,6 +30,10 @@ def main() -> None:
         print(ablation(*effort))
     elif options.kind == "curve":
         print(curve(instance(next(iter(options.only), "mixed-500")), options.picture, options.jobs))
+    elif options.kind == "proofs":
+        print(proofs(options.only))
+    elif options.kind == "paper":
+        print(paper(options.picture.parent, options.jobs))
     else:
         print(limits(*effort))
 

@@ -37,7 +37,7 @@ class Weights:
 
     @property
     def shares(self) -> Matrix:
-        return np.array(astuple(self)) / sum(astuple(self))
+        return np.asarray(np.divide(astuple(self), sum(astuple(self))))
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ def evaluate(problem: Problem, routes: Iterable[Route]) -> Plan:
     diagnosis = Diagnosis(problem, travel)
     drives = Counter(route.vehicle for route in routes)
     return Plan(
-        routes=tuple(_priced(trip, problem.cost_decimals) for trip in trips),
+        routes=tuple(priced(trip, problem.cost_decimals) for trip in trips),
         unassigned=tuple(
             diagnosis.explain(order, drives) for order in problem.orders if order.id not in served
         ),
@@ -56,7 +56,7 @@ def trip_of(problem: Problem, travel: Travel, route: Route) -> Trip:
     return Trip(vehicle, problem.depots[home], orders, distances.tolist(), minutes.tolist())
 
 
-def _priced(trip: Trip, decimals: int) -> PricedRoute:
+def priced(trip: Trip, decimals: int) -> PricedRoute:
     times = timetable(trip)
     duration = times.end - times.start
     return PricedRoute(

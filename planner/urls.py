@@ -4,7 +4,7 @@ from django.contrib import admin
 from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import include, path, register_converter
 
-from planner.views import day, plans
+from planner.views import day, plans, ranking
 
 
 class DateConverter:
@@ -29,6 +29,9 @@ urlpatterns = [
     path("plans/<int:plan_id>/progress/", plans.progress, name="plan-progress"),
     path("plans/<int:plan_id>/stop/", plans.stop, name="plan-stop"),
     path("plans/<int:plan_id>/publish/", plans.publish, name="plan-publish"),
+    path("ranking/", ranking.ranking, name="ranking"),
+    path("ranking/weights/", ranking.set_weights, name="ranking-weights"),
+    path("ranking/judgments/", ranking.set_judgments, name="ranking-judgments"),
     path("login/", LoginView.as_view(redirect_authenticated_user=True), name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("admin/", admin.site.urls),

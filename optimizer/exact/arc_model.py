@@ -264,7 +264,7 @@ class ArcModel:
         return Tour(base.kind, base.depot, tuple(self._arcs.heads[path[:-1]].tolist()))
 
     def _correct(self, path: list[int]) -> None:
-        cost, drives = self._ledger.cost_of(self._tour(path)), self._drives[path]
+        cost, drives = self._network.cost(self._tour(path)), self._drives[path]
         if cost is None:
             self._program.rows(1, (0, drives, 1), most=len(path) - 1)
         elif self._charges is not None:

@@ -18,7 +18,7 @@ class Columns(NamedTuple):
     kinds: Array
     depots: Array
     charges: Array  # not rounded
-    is_blurred: Array
+    is_rough: Array  # its charge may be too low, or it may break a rule
 
     @classmethod
     def of(cls, tours: Sequence[Tour], charges: Sequence[float]) -> "Columns":

@@ -51,7 +51,8 @@ class Courses:
         return Course(
             rules,
             stops,
-            *self._reversed_legs,
+            self._reversed_legs[0],
+            self._reversed_legs[1],
             np.zeros(1, LABEL),
             np.min([lane.course.home_distances for lane in lanes], axis=0)[None],
             np.min([lane.course.home_minutes for lane in lanes], axis=0)[None],

@@ -55,7 +55,7 @@ class Generation:
         if not sum(memories.forbid_circles(tour.orders) for tour in used.tours()):
             return False
         is_kept = np.array([memories.allows(tour.orders) for tour in columns.tours()])
-        self.master.reset(columns.take(is_kept & ~columns.is_blurred))
+        self.master.reset(columns.take(is_kept & ~columns.is_rough))
         self.relaxed = self.master.solve()
         return True
 

@@ -6,8 +6,10 @@ from fractions import Fraction
 
 import numpy as np
 
+from optimizer.checks import Matrix
 from optimizer.exact.network import Network
 from optimizer.plan import Plan
+from optimizer.rules import SLACK
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,13 +18,20 @@ class Goal:
     absence_price: float
     unit: float  # every plan's value is a whole number of these
     shave: float  # the most that rounding takes off a route's charge
+    leeway: float = 0  # what the slack on a window can save in waiting
 
     def value(self, network: Network, plan: Plan) -> float:
         return _absent(network, plan) if self.absence_price else float(plan.cost)
 
-    def in_units(self, charges: np.ndarray) -> np.ndarray:
-        """Rounded half up, as the evaluator does, and as blind as it to the noise of floats."""
-        return np.asarray(np.floor(charges / self.unit * (1 + 1e-13) + 0.5 + 1e-9))
+    def rounded(self, charges: Matrix) -> tuple[Matrix, Matrix]:
+        """Down where a charge is too near a half for floats to tell, and which those are."""
+        units = charges / self.unit
+        doubt = np.minimum(1e-6 + 1e-11 * units, 0.25)
+        down, up = (
+            np.floor(units + 0.5 - doubt),
+            np.floor(units + 0.5 + doubt + self.leeway / self.unit),
+        )
+        return down * self.unit, down != up
 
 
 def most_orders(network: Network, plan: Plan) -> Goal:
@@ -39,6 +48,7 @@ def least_cost(network: Network, plan: Plan) -> Goal:
         absence_price=0,
         unit=float(cent * (step or 1)),
         shave=0 if step else float(cent / 2),
+        leeway=SLACK * max(vehicle.rates.cost_per_hour for vehicle in network.vehicles) / 60,
     )
 
 

@@ -62,20 +62,12 @@ class Ledger:
 
     def offer(self, tours: Sequence[Tour]) -> None:
         """Keep the plan if the evaluator takes it, and it is the best."""
-        plan = self._evaluated(tours)
-        if plan is not None and plan.rank < self.plan.rank:
-            self.plan, self.value = plan, self.goal.value(self.network, plan)
-
-    def cost_of(self, tour: Tour) -> float | None:
-        """None if it breaks a rule."""
-        plan = self._evaluated([tour])
-        return None if plan is None else float(plan.cost)
-
-    def _evaluated(self, tours: Sequence[Tour]) -> Plan | None:
         try:
-            return evaluate(self.network.problem, self.network.routes(tours))
+            plan = evaluate(self.network.problem, self.network.routes(tours))
         except InvalidPlanError:
-            return None
+            return
+        if plan.rank < self.plan.rank:
+            self.plan, self.value = plan, self.goal.value(self.network, plan)
 
     def check_time(self) -> None:
         """Safe on any thread."""

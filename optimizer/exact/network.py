@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.checks import Matrix
+from optimizer.evaluate import priced, trip_of
 from optimizer.hga.kernels.records import Array
 from optimizer.kinds import named_routes, vehicle_kinds
 from optimizer.plan import Plan, Route
 from optimizer.problem import ALWAYS, Problem, RateCard
-from optimizer.rules import SLACK
+from optimizer.rules import SLACK, broken_rules
 from optimizer.travel import Travel
 
 
@@ -104,6 +105,17 @@ class Network:
             for kind, depot, orders in sorted(tours)
         )
         return named_routes(self.problem, self.kinds, drives)
+
+    def cost(self, tour: Tour) -> float | None:
+        """By the evaluator's rules and rounding. None if it breaks a rule."""
+        problem, vehicle = self.problem, self.vehicles[tour.kind]
+        orders = tuple(self.orders[number].id for number in tour.orders)
+        trip = trip_of(
+            problem, self.travel, Route(vehicle.id, problem.depots[tour.depot].id, orders)
+        )
+        if any(broken_rules(trip, problem.units)):
+            return None
+        return float(priced(replace(trip, vehicle=vehicle), problem.cost_decimals).cost)
 
     def _bases(self) -> Iterator[Base]:
         problem, nothing = self.problem, np.zeros(len(self.orders))

@@ -24,8 +24,8 @@ class Pool:
     def __init__(self, ledger: Ledger, node: Node, columns: Columns, ceiling: float) -> None:
         self._ledger, self._node, self._ceiling = ledger, node, ceiling
         # The master takes the shave off again, which leaves the rounded charge.
-        charges = ledger.goal.in_units(columns.charges) * ledger.goal.unit + ledger.goal.shave
-        self._columns = columns._replace(charges=charges)
+        charges, is_doubtful = ledger.goal.rounded(columns.charges)
+        self._columns = columns._replace(charges=charges + ledger.goal.shave, is_rough=is_doubtful)
         self._cuts = np.zeros((0, 3), int)
         self._bound = -np.inf
 
@@ -67,12 +67,22 @@ class Pool:
     def finish(self) -> None:
         if self.is_settled or self._columns.size > LARGE_POOL:
             return
+        self._price_exactly()
         if not self._columns.size:
             self._bound = np.inf
             return
         tree = PoolTree(self._ledger, self._node, self._columns, self._cuts, self._ceiling)
         if tree.search():
             self._bound = np.inf
+
+    def _price_exactly(self) -> None:
+        ledger, columns = self._ledger, self._columns
+        doubtful = np.flatnonzero(columns.is_rough)
+        for index, tour in zip(doubtful, columns.take(doubtful).tours(), strict=True):
+            ledger.tick()
+            cost = ledger.network.cost(tour)
+            columns.charges[index] = np.inf if cost is None else cost + ledger.goal.shave
+        self._columns = columns.take(np.isfinite(columns.charges))
 
     def _sift(self, master: Master) -> Relaxed:
         """Solve over the whole pool, and drop the routes that no wanted plan can have."""

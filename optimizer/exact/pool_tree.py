@@ -57,7 +57,10 @@ class PoolTree:
         self._serves[columns.cells()] = True
         self._gains: defaultdict[tuple[int, ...], list[tuple[float, float]]] = defaultdict(list)
         self._scale = max(ledger.value, ledger.goal.unit) / self._orders
-        self._loaded = np.zeros(0, int)
+        # The columns that the linear program has, and its bounds as they stand.
+        self._loaded: Array = np.zeros(0, int)
+        self._was_open: Array = np.zeros(0, bool)
+        self._limits: Array = np.zeros((2, 0))
 
     def search(self) -> bool:
         """False if a whole solution was not taken by the evaluator, which leaves it open."""

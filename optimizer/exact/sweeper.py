@@ -36,7 +36,7 @@ class Sweeper:
     def __init__(self, orders: int, check_time: Callable[[], None]) -> None:
         self._orders, self._check_time = orders, check_time
         self._labels = np.zeros(min(LABELS, orders * MOST_LABELS_PER_ORDER), records.LABEL)
-        self._cells = [np.zeros(CANDIDATES, records.CANDIDATE) for _ in range(2)]
+        self._candidates, self._queue = np.zeros((2, CANDIDATES), records.CANDIDATE)
 
     def cheapest(self, lane: Lane, guide: Guide, most: int) -> Finding:
         """The best routes under the bar, each with another last stop."""
@@ -92,7 +92,8 @@ class Sweeper:
             np.full(VICTORS, -1),
             np.zeros(orders, records.ENDING),
             np.full((levels, orders), -1, records.SMALL),
-            *self._cells,
+            self._candidates,
+            self._queue,
             np.zeros(1, records.LABEL),
         )
         sweep.run["free"] = -1

@@ -57,9 +57,15 @@ class PlanAdmin(ReadOnly, RecordAdmin):
     inlines = [RouteInline]
     fieldsets = [
         (None, {"fields": ["date", "status", "created_by", "created_at"]}),
-        ("Cost", {"fields": ["cost", "internal_cost", "contracted_cost", "currency"]}),
+        (
+            "Cost",
+            {"fields": ["cost", "internal_cost", "contracted_cost", "lower_bound", "currency"]},
+        ),
         ("Publishing", {"fields": ["published_by", "published_at"]}),
-        ("Search", {"fields": ["method", "seconds", "solve_seconds", "seed", "attempts", "error"]}),
+        (
+            "Search",
+            {"fields": ["method", "seconds", "solve_seconds", "seed", "attempts", "note", "error"]},
+        ),
     ]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:

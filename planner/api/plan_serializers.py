@@ -54,6 +54,7 @@ class PlanSummarySerializer(serializers.ModelSerializer):
         fields = [
             *("id", "date", "status", "method", "seconds", "seed", "progress", "best_cost"),
             *("error", "cost", "internal_cost", "contracted_cost", "currency", "distance_unit"),
+            *("lower_bound", "gap", "note"),
             *("created_at", "created_by", "published_at", "published_by"),
         ]
 

@@ -6,11 +6,13 @@ from decimal import Decimal
 from typing import Self
 
 from django.conf import settings
+from django.contrib.postgres.fields import ArrayField
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
 
+from optimizer import ahp
 from planner.models import fields
 
 OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
@@ -18,6 +20,10 @@ OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 
 def time_zones() -> list[tuple[str, str]]:
     return [(name, name) for name in sorted(zoneinfo.available_timezones())]
+
+
+def equal_weights() -> list[float]:
+    return [1.0] * len(ahp.CRITERIA)
 
 
 class Company(models.Model):
@@ -67,6 +73,18 @@ class Company(models.Model):
         default=10,
         validators=[MinValueValidator(1), MaxValueValidator(settings.MAX_PLAN_SECONDS)],
         help_text="In seconds: how long a search runs unless the dispatcher chooses otherwise.",
+    )
+    ahp_weights = ArrayField(
+        models.FloatField(),
+        size=len(ahp.CRITERIA),
+        default=equal_weights,
+        help_text="Of capacity, route length, fixed cost and variable cost, in ranking vehicles.",
+    )
+    ahp_judgments = ArrayField(
+        models.FloatField(),
+        default=list,
+        blank=True,
+        help_text="The pairwise judgments behind the weights. Empty if they were set directly.",
     )
     tile_url = models.CharField(
         "map tiles",

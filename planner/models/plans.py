@@ -1,11 +1,24 @@
 """A day's result, with the problem that it answers and the state of its search."""
 
+from decimal import Decimal
+
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
 from django.urls import reverse
 
+from optimizer.phrases import assurance
+from optimizer.plan import gap
 from planner.models import fields
+from planner.models.company import equal_weights
 from planner.models.fields import OPTIONAL
+
+METHOD_NAMES = {
+    "hga": "Fast search",
+    "mip": "Search and prove",
+    "classic-hga": "Classic hybrid GA",
+    "classic-ga": "Classic GA",
+}
 
 
 class PlanQuerySet(models.QuerySet["Plan"]):
@@ -46,6 +59,7 @@ class Plan(models.Model):
     distance_unit = models.CharField(max_length=2)
     detour = models.DecimalField(max_digits=4, decimal_places=2)
     speed = models.DecimalField(max_digits=4, decimal_places=1)
+    ahp_weights = ArrayField(models.FloatField(), default=equal_weights)
 
     # The search. Only the worker that holds the claim writes to a running plan.
     claim = models.UUIDField(**OPTIONAL)
@@ -61,6 +75,10 @@ class Plan(models.Model):
     cost = fields.money(**OPTIONAL)
     internal_cost = fields.money(verbose_name="own fleet's cost", **OPTIONAL)
     contracted_cost = fields.money(verbose_name="contractors' cost", **OPTIONAL)
+    lower_bound = fields.money(
+        help_text="No plan that serves as many stops costs less. Only mip proves one.", **OPTIONAL
+    )
+    note = models.TextField(blank=True, help_text="Why the method stopped short, if it did.")
     solve_seconds = models.FloatField("time taken", help_text="In seconds.", **OPTIONAL)
 
     objects = PlanQuerySet.as_manager()
@@ -101,3 +119,19 @@ class Plan(models.Model):
     @property
     def best_cost(self) -> float | None:
         return self.history[-1][1] if self.history else None
+
+    @property
+    def method_name(self) -> str:
+        return METHOD_NAMES.get(self.method, self.method)
+
+    @property
+    def gap(self) -> float | None:
+        return None if self._latest_cost is None else gap(self._latest_cost, self.lower_bound)
+
+    @property
+    def assurance(self) -> str:
+        return "" if self._latest_cost is None else assurance(self._latest_cost, self.lower_bound)
+
+    @property
+    def _latest_cost(self) -> Decimal | None:
+        return Decimal(str(self.best_cost)) if self.cost is None and self.history else self.cost

@@ -41,6 +41,7 @@ def claim(plan_id: int) -> QuerySet[Plan] | None:
         attempts=F("attempts") + 1,
         progress=0,
         history=[],
+        lower_bound=None,
     )
     held = Plan.objects.filter(pk=plan_id, status=Plan.Status.RUNNING, claim=token)
     return held if is_taken else None

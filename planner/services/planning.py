@@ -26,17 +26,21 @@ def queue_plan(
 
 
 @transaction.atomic
-def queue_plan_once(*, date: datetime.date, seconds: float | None, by: str) -> Plan:
+def queue_plan_once(
+    *, date: datetime.date, method: str = METHODS[0], seconds: float | None, by: str
+) -> Plan:
     """Join the date's search if one is under way, so that a double click starts only one."""
     lock_day(date)
     active = Plan.objects.light().filter(date=date, status__in=Plan.ACTIVE).first()
-    return active or queue_plan(date=date, seconds=seconds, by=by)
+    return active or queue_plan(date=date, method=method, seconds=seconds, by=by)
 
 
 @transaction.atomic
 def create_plan(*, date: datetime.date, method: str, seconds: float | None, by: str = "") -> Plan:
     if seconds is not None and not 0 < seconds <= settings.MAX_PLAN_SECONDS:
         raise Refused(f"seconds must be above 0 and at most {settings.MAX_PLAN_SECONDS}.")
+    if method not in METHODS:
+        raise Refused(f"method must be one of {', '.join(METHODS)}.")
     day = load_day(date)
     if not day.depots:
         raise Refused("There is no depot yet. Add one before planning.")
@@ -60,6 +64,7 @@ def create_plan(*, date: datetime.date, method: str, seconds: float | None, by: 
         distance_unit=day.company.distance_unit,
         detour=day.company.detour,
         speed=day.company.speed,
+        ahp_weights=day.company.ahp_weights,
     )
     _freeze_stops(plan, day)
     return plan

@@ -54,6 +54,8 @@ def store_result(
         cost=result.cost,
         internal_cost=result.internal_cost,
         contracted_cost=result.contracted_cost,
+        lower_bound=result.lower_bound,
+        note=result.note,
         solve_seconds=result.seconds,
         history=history,
         progress=1,
@@ -68,6 +70,8 @@ def stored_result(plan: Plan) -> optimizer.Plan:
     return optimizer.Plan(
         method=plan.method,
         seconds=plan.solve_seconds or 0,
+        lower_bound=plan.lower_bound,
+        note=plan.note,
         routes=tuple(_priced(route, kinds) for route in plan.routes.prefetch_related("stops")),
         unassigned=tuple(
             Unassigned(stop.key, CAUSES[stop.cause], stop.reason)

@@ -29,7 +29,12 @@ def run_plan(plan_id: int) -> None:
         problem = replace(optimizer.problem_from_json(plan.problem), units=units)
         with _Reporter(held) as reporter:
             result = optimizer.solve(
-                problem, method=plan.method, seconds=plan.seconds, seed=plan.seed, progress=reporter
+                problem,
+                method=plan.method,
+                seconds=plan.seconds,
+                seed=plan.seed,
+                progress=reporter,
+                weights=optimizer.Weights(*plan.ahp_weights),
             )
         store_result(held=held, result=result, history=reporter.history)
     except Exception as error:
@@ -74,6 +79,7 @@ class _Reporter:
                     is_compiling=self._latest.stage == "compiling",
                     progress=self._latest.fraction,
                     history=self.history,
+                    lower_bound=self._latest.lower_bound,
                 )
                 self._must_stop = not self._held.filter(stop_requested=False).exists()
             except DatabaseError as error:

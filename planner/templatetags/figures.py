@@ -40,3 +40,8 @@ def window(start: datetime.time | None, end: datetime.time | None) -> str:
     if start:
         return f"from {start:%H:%M}"
     return f"by {end:%H:%M}" if end else ""
+
+
+@register.filter
+def percent(share: float) -> str:
+    return f"{100 * share:.1f}"

@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from planner.models import Company, Depot, InternalVehicle, Order, Plan
+from planner.models.plans import METHOD_NAMES
 from planner.services.day import available_vehicles
 from planner.views import maps
 from planner.views.board import Board
@@ -47,6 +48,7 @@ def day(request: HttpRequest, date: datetime.date) -> HttpResponse:
             (seconds, f"{seconds} s" if seconds < 120 or seconds % 60 else f"{seconds // 60} min")
             for seconds in sorted({*TIME_LIMITS, company.plan_seconds})
         ],
+        "methods": METHOD_NAMES.items(),
         "travel": plan or company,
         **_inputs(date, company),
     }

@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
+from optimizer import METHODS
 from planner.models import Plan
 from planner.services import Conflict, Refused, planning, publishing
 from planner.views.chart import cost_chart
@@ -19,7 +20,10 @@ from planner.views.chart import cost_chart
 def start(request: HttpRequest, date: datetime.date) -> HttpResponse:
     try:
         plan = planning.queue_plan_once(
-            date=date, seconds=_seconds(request), by=request.user.get_username()
+            date=date,
+            method=request.POST.get("method", METHODS[0]),
+            seconds=_seconds(request),
+            by=request.user.get_username(),
         )
     except Refused as refusal:
         messages.error(request, str(refusal))

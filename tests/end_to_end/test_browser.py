@@ -85,8 +85,10 @@ def test_on_a_phone_a_picked_day_is_planned_to_the_end_and_names_stay_text(page,
 
     page.get_by_label("Date", exact=True).fill("2031-05-06")
     expect(page.get_by_text("2 orders to plan")).to_be_visible()
+    page.get_by_label("Method").select_option("mip")
     page.get_by_role("button", name="Plan").click()
     expect(page.get_by_text("9,000 kg; the largest vehicle takes 2,800")).to_be_visible()
+    expect(page.locator("#assurance")).to_contain_text("Proven cheapest, among plans that serve")
     page.locator(".pin.left-out").hover()
     expect(page.locator(".leaflet-tooltip", has_text=f"Unassigned: {HOSTILE_NAME}")).to_be_visible()
     assert page.evaluate("document.documentElement.scrollWidth") <= 390

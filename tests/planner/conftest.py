@@ -43,7 +43,7 @@ def planned():
     """Plans the day here and now. A worker does the same in the end-to-end tests."""
 
     def plan_day():
-        plan = queue_plan(date=DATE, seconds=0.2, by="dispatcher")
+        plan = queue_plan(date=DATE, seconds=5, by="dispatcher")
         run_plan(plan.pk)
         plan.refresh_from_db()
         return plan

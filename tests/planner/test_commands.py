@@ -16,7 +16,7 @@ def test_token_prints_a_key_that_the_api_takes(admin_user, capsys):
 
 
 def test_plan_needs_no_worker_and_can_publish(firm, capsys):
-    call_command("plan", str(DATE), "--seconds", "0.2", "--publish")
+    call_command("plan", str(DATE), "--seconds", "5", "--publish")
     assert "2 routes, 223.46 EUR" in capsys.readouterr().out
     assert Plan.objects.get().status == "published"
 

@@ -45,6 +45,8 @@ class Command(BaseCommand):
             f"{counted(plan.routes.count(), 'route')}, {plan.cost:,.2f} {plan.currency}, "
             f"of which contractors {plan.contracted_cost:,.2f}"
         )
+        for line in filter(None, (plan.assurance.capitalize(), plan.note)):
+            self.stdout.write(line)
         for stop in plan.stops.filter(route=None):
             self.stdout.write(printable(f"Unassigned {stop.key} ({stop.name}): {stop.reason}"))
 

@@ -48,7 +48,7 @@ def prove(problem, formulation, monkeypatch):
 
 @pytest.mark.parametrize(
     ("formulation", "seed"),
-    [*(("routes", seed) for seed in range(150)), *(("arcs", seed) for seed in range(75))],
+    [*(("routes", seed) for seed in (*range(150), 1253)), *(("arcs", seed) for seed in range(75))],
 )
 def test_a_model_proves_what_trying_all_finds(formulation, seed, monkeypatch):
     problem = some_problem(seed)

@@ -5,7 +5,7 @@ from tests.planner.conftest import DATE
 
 
 def test_a_plan_is_queued_read_and_published(api, firm):
-    queued = api.post("/api/v1/plans/", {"date": DATE, "method": "hga", "seconds": 0.2}, "json")
+    queued = api.post("/api/v1/plans/", {"date": DATE, "method": "hga", "seconds": 5}, "json")
     path = f"/api/v1/plans/{queued.json()['id']}/"
     assert (queued.status_code, queued.json()["status"]) == (202, "queued")
     assert queued["Location"].endswith(path)

@@ -79,7 +79,7 @@ def test_no_change_to_master_data_reaches_a_plan(firm, planned, api):
 
 
 def test_a_contractor_may_be_deleted_while_the_plan_waits(firm):
-    plan = queue_plan(date=DATE, seconds=0.2)
+    plan = queue_plan(date=DATE, seconds=5)
     firm.contractor.delete()
     running.run_plan(plan.pk)
     connection.check_constraints()
@@ -101,7 +101,8 @@ def test_a_waiting_plan_is_cancelled_by_stop(firm):
 
 
 def test_a_search_that_fails_says_so(firm):
-    plan = queue_plan(date=DATE, method="withdrawn")
+    plan = queue_plan(date=DATE)
+    Plan.objects.update(method="withdrawn")
     running.run_plan(plan.pk)
     plan.refresh_from_db()
     assert (plan.status, plan.routes.count()) == ("failed", 0)

@@ -1,7 +1,11 @@
+from decimal import Decimal
+
 import pytest
 from pytest_django.asserts import assertContains
 
+from optimizer import METHODS
 from planner.models import Plan
+from planner.services.running import run_plan
 from tests.planner.conftest import DATE
 
 START, HTMX = f"/days/{DATE}/plan/", {"HX-Request": "true"}
@@ -16,6 +20,31 @@ def test_plan_queues_a_search_and_shows_it_waiting(admin_client, firm):
 def test_a_bad_time_limit_is_explained(admin_client, firm, seconds):
     assertContains(admin_client.post(START, {"seconds": seconds}, follow=True), 'role="alert"')
     assert not Plan.objects.exists()
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_each_method_plans_the_day(admin_client, firm, method):
+    admin_client.post(START, {"method": method, "seconds": 5})
+    run_plan(Plan.objects.get(method=method).pk)
+    page = admin_client.get(f"/days/{DATE}/").text
+    assert "2 orders on 2 routes" in page
+    assert ("Proven cheapest" in page) == (method == "mip")
+
+
+def test_an_unknown_method_is_explained(admin_client, firm):
+    assertContains(admin_client.post(START, {"method": "magic"}, follow=True), "one of hga, mip")
+
+
+def test_a_gap_is_told_in_words_on_the_page_and_in_figures_by_the_api(admin_client, firm, planned):
+    plan = planned()
+    Plan.objects.update(lower_bound=plan.cost / Decimal("1.0175"), note="Too large.")
+    page = admin_client.get(plan.get_absolute_url())
+    assertContains(page, "At most 1.8% above the cheapest possible")
+    assertContains(page, "Too large.")
+    for path in ("", "solution/"):
+        answer = admin_client.get(f"/api/v1/plans/{plan.pk}/{path}").json()
+        assert answer["gap"] == pytest.approx(0.0175, abs=1e-4)
+        assert answer["lower_bound"] < answer["cost"]
 
 
 def test_progress_shows_the_best_cost_then_sends_the_page_on(admin_client, firm, planned):

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 
-from optimizer import problem_from_json, solve
+from optimizer import METHODS, problem_from_json, solve
 from tests.optimizer.problems import random_problem, town, town_data
 
 
@@ -17,6 +17,10 @@ def exercise():
     for seed in range(40):
         solve(random_problem(seed), iterations=4000, seed=seed, threads=2)
         solve(random_problem(seed, orders=10 + 5 * seed), iterations=500, seed=seed, threads=2)
+        for method in METHODS[1:]:
+            solve(
+                random_problem(seed, orders=1 + seed // 4), method=method, iterations=5, seed=seed
+            )
 
 
 def singles_problem(rules):
