@@ -18,7 +18,7 @@ from optimizer.classic.search import warm_up
 from optimizer.control import Control
 from optimizer.hga.model import Model
 
-RUNS, GENERATIONS = 5, 10_000
+RUNS, GENERATIONS = 5, 5000
 SMALL, LARGE = range(1, 6), range(6, 16)
 HGA_SECONDS, PROOF_SECONDS = 5, 120
 PLOTTED, PLOTTED_EVERY = (5, 11), 50
@@ -152,7 +152,7 @@ def _large_table(rows: Sequence[Row]) -> str:
 
 
 def _convergence(row: Row) -> str:
-    generations = range(0, GENERATIONS // (10 if row.number in SMALL else 1) + 1, PLOTTED_EVERY)
+    generations = range(0, GENERATIONS // (5 if row.number in SMALL else 1) + 1, PLOTTED_EVERY)
     lines = []
     for method, weights in ((GA, None), (CLASSIC_HGA, Weights())):
         runs = [

@@ -13,6 +13,7 @@ from optimizer.exact.pricing import CAREFUL, QUICK, STEADY, THOROUGH, Effort, Pr
 
 # Prices are sought this far from the master's duals towards the best so far (Wentges 1997).
 SMOOTHING = 0.8
+FIRST_DISCOUNT = 0.85
 COLUMNS_PER_ORDER = 12
 # A bound this near the master's value, as a share of the gap, is not worth raising.
 CLOSE_ENOUGH, ROUGHLY = 0.01, 0.06
@@ -43,6 +44,11 @@ class Generation:
 
     def converge(self) -> None:
         self._exhaust(QUICK)
+        if self._ledger.bound < FIRST_DISCOUNT**2 * self.relaxed.value:
+            # No route is cheap at a discount, so the sweeps are short. It insures against the limit.
+            self._estimate(
+                Worths(*(FIRST_DISCOUNT * each for each in self._centre.worths)), THOROUGH
+            )
         if self._pricer.is_loose:
             self._exhaust(STEADY)
         while self._improve(THOROUGH, self.proven.bound):
@@ -74,20 +80,25 @@ class Generation:
             if relaxed.value - reached <= enough or self.proven.bound > ledger.cutoff:
                 return False
             worths = relaxed.worths.towards(self._centre.worths, pull)
-            pricing = self._pricer.price(node, worths, effort)
-            estimate = Estimate(node.bound(ledger, worths, pricing.least_surpluses), worths)
+            estimate, found = self._estimate(worths, effort)
             reached = max(reached, estimate.bound)
             if estimate.bound > self._centre.bound:
                 self._centre = estimate
             if effort.is_relaxed and estimate.bound > self.proven.bound:
                 self.proven = estimate
-                self._announce(estimate.bound)
-            surpluses = node.surpluses(ledger, relaxed.worths, pricing.columns)
+            surpluses = node.surpluses(ledger, relaxed.worths, found)
             is_wanted = surpluses < -1e-6 * ledger.value / len(worths.orders)
             if is_wanted.any():
-                self._grow(pricing.columns.take(is_wanted))
+                self._grow(found.take(is_wanted))
                 return True
         return False
+
+    def _estimate(self, worths: Worths, effort: Effort) -> tuple[Estimate, Columns]:
+        pricing = self._pricer.price(self._node, worths, effort)
+        bound = self._node.bound(self._ledger, worths, pricing.least_surpluses)
+        if effort.is_relaxed:
+            self._announce(bound)
+        return Estimate(bound, worths), pricing.columns
 
     def _grow(self, fresh: Columns) -> None:
         master, most = self.master, COLUMNS_PER_ORDER * len(self._ledger.network.orders) + 300

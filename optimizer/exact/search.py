@@ -30,7 +30,7 @@ PROOF_SECONDS = 60.0
 # The HGA gets this share of the time, but a small day needs only so many seconds per order².
 SEARCH_SHARE, SEARCH_SECONDS = 0.2, 1 / 2000
 # Column generation needs about this many seconds per order² to give any bound.
-LEAST_PROOF_SECONDS = 1 / 8000
+LEAST_PROOF_SECONDS = 1 / 4000
 
 
 def search(
