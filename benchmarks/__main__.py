@@ -1,4 +1,4 @@
-"""`python -m benchmarks [compare|ablation|curve|limits|proofs|paper]` prints Markdown tables."""
+"""`python -m benchmarks [KIND]` prints Markdown tables."""
 
 import argparse
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 from benchmarks.ablation import ablation
 from benchmarks.compare import compare
 from benchmarks.curve import curve
+from benchmarks.data import data
 from benchmarks.files import instance
 from benchmarks.limits import limits
 from benchmarks.paper import paper
@@ -14,7 +15,7 @@ from benchmarks.proofs import proofs
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    kinds = ("compare", "ablation", "curve", "limits", "proofs", "paper")
+    kinds = ("compare", "ablation", "curve", "limits", "proofs", "paper", "data")
     parser.add_argument("kind", nargs="?", choices=kinds, default=kinds[0])
     parser.add_argument("--public", type=Path, help="the folder of public benchmark files")
     parser.add_argument("--only", nargs="+", default=[], help="names of problems or of folders")
@@ -34,6 +35,8 @@ def main() -> None:
         print(proofs(options.only))
     elif options.kind == "paper":
         print(paper(options.picture.parent, options.jobs))
+    elif options.kind == "data":
+        print(data())
     else:
         print(limits(*effort))
 

@@ -12,6 +12,8 @@ SECRET_KEY = os.environ.get("SECRET_KEY") or environment.secret_key(FLEETPLAN_HO
 DEBUG = os.environ.get("FLEETPLAN_DEBUG") == "1"
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.extra_hosts()]
 DATABASES = {"default": environment.database(FLEETPLAN_HOME)}
+OSRM_URL = environment.service_url("OSRM_URL")
+NOMINATIM_URL = environment.service_url("NOMINATIM_URL")
 
 INSTALLED_APPS = [
     "planner",
@@ -57,6 +59,9 @@ TEMPLATES = [
         },
     }
 ]
+
+# Rows that are pasted may be as large as a file.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 21 * 2**20
 
 LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "home"

@@ -2,8 +2,9 @@
 
 from optimizer.control import Control
 from planner.services.running import run_plan
+from planner.travel.geocoding import geocode
 
-__all__ = ["run_plan", "warm_up"]
+__all__ = ["geocode", "run_plan", "warm_up"]
 
 
 def warm_up() -> None:

@@ -4,7 +4,7 @@ from django.contrib import admin
 from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import include, path, register_converter
 
-from planner.views import day, plans, ranking
+from planner.views import day, imports, places, plans, ranking
 
 
 class DateConverter:
@@ -29,6 +29,14 @@ urlpatterns = [
     path("plans/<int:plan_id>/progress/", plans.progress, name="plan-progress"),
     path("plans/<int:plan_id>/stop/", plans.stop, name="plan-stop"),
     path("plans/<int:plan_id>/publish/", plans.publish, name="plan-publish"),
+    path("import/", imports.overview, name="imports"),
+    path("import/<slug:kind>/", imports.choose, name="import"),
+    path("import/<slug:kind>/<int:upload_id>/", imports.check, name="import-preview"),
+    path("import/<slug:kind>/template.<slug:ending>", imports.template, name="import-template"),
+    path("export/<slug:kind>.<slug:ending>", imports.export, name="export"),
+    path("places/", places.places, name="places"),
+    path("places/<int:customer_id>/", places.pin, name="place-pin"),
+    path("places/look-up/", places.look_up, name="places-look-up"),
     path("ranking/", ranking.ranking, name="ranking"),
     path("ranking/weights/", ranking.set_weights, name="ranking-weights"),
     path("ranking/judgments/", ranking.set_judgments, name="ranking-judgments"),

@@ -5,7 +5,14 @@ import os
 import shutil
 import tempfile
 
-for name in ("DATABASE_URL", "FLEETPLAN_ADMIN_PASSWORD", "FLEETPLAN_ALLOWED_HOSTS", "SECRET_KEY"):
+for name in (
+    "DATABASE_URL",
+    "FLEETPLAN_ADMIN_PASSWORD",
+    "FLEETPLAN_ALLOWED_HOSTS",
+    "SECRET_KEY",
+    "OSRM_URL",
+    "NOMINATIM_URL",
+):
     os.environ.pop(name, None)
 os.environ["FLEETPLAN_HOME"] = tempfile.mkdtemp(prefix="fleetplan tests ")
 atexit.register(shutil.rmtree, os.environ["FLEETPLAN_HOME"], ignore_errors=True)

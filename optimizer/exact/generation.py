@@ -45,7 +45,7 @@ class Generation:
     def converge(self) -> None:
         self._exhaust(QUICK)
         if self._ledger.bound < FIRST_DISCOUNT**2 * self.relaxed.value:
-            # No route is cheap at a discount, so the sweeps are short. It insures against the limit.
+            # At a discount few routes are cheap, so this gives a first bound quickly.
             self._estimate(
                 Worths(*(FIRST_DISCOUNT * each for each in self._centre.worths)), THOROUGH
             )

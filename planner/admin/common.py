@@ -9,7 +9,9 @@ from django.db import models
 from django.db.models import QuerySet
 from django.http import HttpRequest
 
+from planner.models import Company
 from planner.templatetags.figures import window
+from planner.views import maps
 
 # The browser's own time field, in place of a clock with "noon" and "midnight" short cuts.
 WIDGETS: dict[type[models.Field], dict[str, Any]] = {
@@ -20,6 +22,18 @@ WIDGETS: dict[type[models.Field], dict[str, Any]] = {
 
 class RecordAdmin(admin.ModelAdmin):
     formfield_overrides = WIDGETS
+
+
+class PlaceAdmin(RecordAdmin):
+    """With a map on which to drop the pin."""
+
+    change_form_template = "admin/planner/place_form.html"
+
+    def render_change_form(
+        self, request: HttpRequest, context: Any, *args: Any, **options: Any
+    ) -> Any:
+        context["map"] = maps.pin_map(Company.load())
+        return super().render_change_form(request, context, *args, **options)
 
 
 class ReadOnly:

@@ -7,7 +7,7 @@ from django.db.models import Count, QuerySet
 from django.forms import BaseInlineFormSet
 from django.http import HttpRequest
 
-from planner.admin.common import WIDGETS, ReadOnly, RecordAdmin, array_filter, hours
+from planner.admin.common import WIDGETS, PlaceAdmin, ReadOnly, RecordAdmin, array_filter, hours
 from planner.models import Absence, ContractedVehicle, Contractor, Depot, InternalVehicle
 from planner.models.fleet import Vehicle
 from planner.templatetags.figures import quantity
@@ -39,7 +39,7 @@ class BasedVehicleInline(ReadOnly, admin.TabularInline):
 
 
 @admin.register(Depot)
-class DepotAdmin(RecordAdmin):
+class DepotAdmin(PlaceAdmin):
     list_display = ["code", "name", "address", "opening_hours"]
     search_fields = ["code", "name", "address"]
     fields = ["code", "name", "address", ("lat", "lon"), ("opens", "closes")]

@@ -6,8 +6,9 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
-from planner.admin.common import RecordAdmin, array_filter, hours
+from planner.admin.common import PlaceAdmin, RecordAdmin, array_filter, hours
 from planner.models import Customer, Order
+from planner.services import customers
 from planner.templatetags.figures import quantity
 
 VISIT: Any = [("window_start", "window_end"), "service_minutes", "needs"]
@@ -38,7 +39,7 @@ class RecentOrderInline(admin.TabularInline):
 
 
 @admin.register(Customer)
-class CustomerAdmin(RecordAdmin):
+class CustomerAdmin(PlaceAdmin):
     list_display = ["code", "name", "address", "phone", "usual_window", "needs", "located"]
     list_filter = [LocationFilter, array_filter("needs")]
     search_fields = ["code", "name", "address", "phone"]
@@ -47,6 +48,10 @@ class CustomerAdmin(RecordAdmin):
         (None, {"fields": ["code", "name", "address", ("lat", "lon"), "phone", "notes"]}),
         ("Usual delivery", {"fields": VISIT}),
     ]
+
+    def save_model(self, request: HttpRequest, obj: Customer, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        customers.after_edit(customer=obj, changed=set(form.changed_data))
 
     def usual_window(self, customer: Customer) -> str:
         return hours(customer.window_start, customer.window_end)

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 
 from planner.admin.common import ReadOnly, RecordAdmin, hours
-from planner.models import Delivery, Plan, Route, Stop
+from planner.models import Delivery, Plan, RoadMatrix, Route, Stop
 from planner.templatetags.figures import clock
 
 
@@ -64,7 +64,18 @@ class PlanAdmin(ReadOnly, RecordAdmin):
         ("Publishing", {"fields": ["published_by", "published_at"]}),
         (
             "Search",
-            {"fields": ["method", "seconds", "solve_seconds", "seed", "attempts", "note", "error"]},
+            {
+                "fields": [
+                    "method",
+                    "travel",
+                    "seconds",
+                    "solve_seconds",
+                    "seed",
+                    "attempts",
+                    "note",
+                    "error",
+                ]
+            },
         ),
     ]
 
@@ -74,6 +85,14 @@ class PlanAdmin(ReadOnly, RecordAdmin):
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         is_on_record = obj is not None and obj.status in Plan.ON_RECORD
         return not is_on_record and request.user.has_perm("planner.delete_plan")
+
+    def delete_model(self, request: HttpRequest, obj: Plan) -> None:
+        self.delete_queryset(request, Plan.objects.filter(pk=obj.pk))
+
+    def delete_queryset(self, request: HttpRequest, queryset: QuerySet) -> None:
+        digests = list(queryset.values_list("roads", flat=True))
+        queryset.delete()
+        RoadMatrix.objects.filter(pk__in=digests, plan=None).only("pk").delete()
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         """Routes and stops cannot be deleted alone, but they go with their plan."""

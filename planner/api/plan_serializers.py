@@ -14,6 +14,7 @@ STOP = ["id", "orders", "customer_code", "name", "address", "lat", "lon", "weigh
 class PlanRequestSerializer(StrictSerializer):
     date = serializers.DateField()
     method = serializers.ChoiceField(METHODS, default=METHODS[0])
+    travel = serializers.ChoiceField(Plan.Travel.values, default=None, allow_null=True)
     seconds = serializers.FloatField(
         min_value=0.01, max_value=settings.MAX_PLAN_SECONDS, default=None, allow_null=True
     )
@@ -54,7 +55,7 @@ class PlanSummarySerializer(serializers.ModelSerializer):
         fields = [
             *("id", "date", "status", "method", "seconds", "seed", "progress", "best_cost"),
             *("error", "cost", "internal_cost", "contracted_cost", "currency", "distance_unit"),
-            *("lower_bound", "gap", "note"),
+            *("travel", "lower_bound", "gap", "note"),
             *("created_at", "created_by", "published_at", "published_by"),
         ]
 

@@ -8,7 +8,7 @@ from rest_framework.response import Response
 from rest_framework.reverse import reverse
 from rest_framework.serializers import BaseSerializer
 
-from optimizer import plan_to_json
+from optimizer import plan_to_json, problem_to_json
 from planner.api.plan_serializers import (
     PlanRequestSerializer,
     PlanSerializer,
@@ -16,6 +16,7 @@ from planner.api.plan_serializers import (
 )
 from planner.models import Plan
 from planner.services import Conflict, planning, publishing
+from planner.services.frozen import frozen_problem
 from planner.services.results import stored_result
 
 
@@ -53,7 +54,8 @@ class PlanViewSet(viewsets.ReadOnlyModelViewSet):
 
     @action(detail=True)
     def problem(self, request: Request, **_: Any) -> Response:
-        return Response(self.get_object().problem)
+        plan = self.get_object()
+        return Response(problem_to_json(frozen_problem(plan)) if plan.roads_id else plan.problem)
 
     @action(detail=True)
     def solution(self, request: Request, **_: Any) -> Response:

@@ -16,6 +16,7 @@ from planner.models import (
     InternalVehicle,
     Order,
 )
+from planner.services import customers
 
 VISIT = ["window_start", "window_end", "service_minutes", "needs"]
 VEHICLE = [
@@ -35,6 +36,14 @@ class CustomerSerializer(RecordSerializer):
     class Meta:
         model = Customer
         fields = ["id", "code", "name", "address", "lat", "lon", "phone", "notes", *VISIT]
+        fields += ["location_doubt"]
+
+    def save(self, **kwargs: Any) -> Customer:
+        given = self.validated_data.items()
+        changed = {name for name, value in given if getattr(self.instance, name, None) != value}
+        customer: Customer = super().save(**kwargs)
+        customers.after_edit(customer=customer, changed=changed)
+        return customer
 
 
 class OrderSerializer(RecordSerializer):

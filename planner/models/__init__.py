@@ -1,20 +1,27 @@
 from planner.models.company import Company
 from planner.models.fleet import Absence, ContractedVehicle, Contractor, Depot, InternalVehicle
+from planner.models.imports import ColumnMapping, Upload
 from planner.models.orders import Customer, Order
 from planner.models.plans import Plan
 from planner.models.routes import Delivery, Route, Stop
+from planner.models.travel import Geocode, RoadMatrix, RoadPlace
 
 __all__ = [
     "Absence",
+    "ColumnMapping",
     "Company",
     "ContractedVehicle",
     "Contractor",
     "Customer",
     "Delivery",
     "Depot",
+    "Geocode",
     "InternalVehicle",
     "Order",
     "Plan",
+    "RoadMatrix",
+    "RoadPlace",
     "Route",
     "Stop",
+    "Upload",
 ]

@@ -1,6 +1,7 @@
 """Customers and what they have ordered."""
 
 import datetime
+import re
 
 from django.db import models
 
@@ -9,12 +10,19 @@ from planner.models.fields import OPTIONAL
 from planner.models.fleet import Depot
 
 
+def address_key(address: str) -> str:
+    return " ".join(re.findall(r"\w+", address.casefold()))
+
+
 class Customer(models.Model):
     code = fields.code("a customer number")
     name = models.CharField(max_length=200)
     address = models.CharField(max_length=300, blank=True)
     lat = fields.degrees("latitude", 90, "49.4521", **OPTIONAL)
     lon = fields.degrees("longitude", 180, "11.0767", **OPTIONAL)
+    location_doubt = models.TextField(
+        blank=True, editable=False, help_text="Why the address service's answer needs a check."
+    )
     phone = models.CharField(max_length=50, blank=True)
     notes = models.TextField(blank=True, help_text="For the driver, such as where to unload.")
     window_start = fields.time_of_day("The earliest that a delivery usually starts.")
@@ -34,6 +42,10 @@ class Customer(models.Model):
     @property
     def has_place(self) -> bool:
         return self.lat is not None
+
+    def has_moved_to(self, address: str) -> bool:
+        """Whether that is another address than its own, and not just spelt differently."""
+        return bool(address and self.address) and address_key(address) != address_key(self.address)
 
 
 class Order(models.Model):

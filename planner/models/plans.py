@@ -12,6 +12,7 @@ from optimizer.plan import gap
 from planner.models import fields
 from planner.models.company import equal_weights
 from planner.models.fields import OPTIONAL
+from planner.models.travel import RoadMatrix
 
 METHOD_NAMES = {
     "hga": "Fast search",
@@ -37,6 +38,10 @@ class Plan(models.Model):
         FAILED = "failed"
         CANCELLED = "cancelled"
 
+    class Travel(models.TextChoices):
+        STRAIGHT = "straight", "straight lines"
+        ROADS = "roads"
+
     ACTIVE = (Status.QUEUED, Status.RUNNING)
     WITH_ROUTES = (Status.DRAFT, Status.PUBLISHED, Status.SUPERSEDED)
     ON_RECORD = (Status.PUBLISHED, Status.SUPERSEDED)
@@ -59,6 +64,8 @@ class Plan(models.Model):
     distance_unit = models.CharField(max_length=2)
     detour = models.DecimalField(max_digits=4, decimal_places=2)
     speed = models.DecimalField(max_digits=4, decimal_places=1)
+    travel = models.CharField("distances", max_length=10, choices=Travel, default=Travel.STRAIGHT)
+    roads = models.ForeignKey(RoadMatrix, models.PROTECT, editable=False, **OPTIONAL)
     ahp_weights = ArrayField(models.FloatField(), default=equal_weights)
 
     # The search. Only the worker that holds the claim writes to a running plan.
@@ -67,7 +74,7 @@ class Plan(models.Model):
     heartbeat = models.DateTimeField(**OPTIONAL)
     attempts = models.PositiveSmallIntegerField(default=0)
     stop_requested = models.BooleanField(default=False)
-    is_compiling = models.BooleanField(default=False)
+    stage = models.CharField(max_length=12, blank=True, help_text="What its worker is doing.")
     progress = models.FloatField(default=0, help_text="The share of the time limit that is used.")
     history = models.JSONField(default=list, help_text="[seconds, cost] of the best plan so far.")
     error = models.TextField(blank=True)
@@ -115,6 +122,12 @@ class Plan(models.Model):
     @property
     def has_routes(self) -> bool:
         return self.status in self.WITH_ROUTES
+
+    @property
+    def lacks_roads(self) -> bool:
+        """Whether it failed for want of them, so that straight lines would still give a plan."""
+        is_failed = self.status == self.Status.FAILED
+        return is_failed and self.travel == self.Travel.ROADS and self.roads_id is None
 
     @property
     def best_cost(self) -> float | None:

@@ -47,6 +47,7 @@ class Route(Load):
     start = models.FloatField()
     end = models.FloatField()
     distance = models.FloatField(help_text="In the plan's unit. A hired route has no leg home.")
+    shape = models.JSONField(default=list, help_text="Its roads, as encoded polylines.")
     fixed_charge = fields.money()
     distance_charge = fields.money()
     hours_charge = fields.money()

@@ -6,6 +6,7 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import dj_database_url
 import platformdirs
@@ -63,6 +64,18 @@ def database(folder: Path) -> dict[str, Any]:
         raise SetupError(f"{expected}. This one names no database.")
     settings["OPTIONS"] = {"connect_timeout": 10, **settings.get("OPTIONS", {})}
     return settings
+
+
+def service_url(name: str) -> str:
+    url = os.environ.get(name, "").strip().rstrip("/")
+    try:
+        parts = urlsplit(url)
+        is_valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    except ValueError:
+        is_valid = False
+    if url and not is_valid:
+        raise SetupError(f"{name} must look like http://host:5000")
+    return url
 
 
 def extra_hosts() -> list[str]:

@@ -18,6 +18,7 @@ from planner.runtime.cluster import Cluster
 from planner.runtime.postgres import server
 from planner.runtime.web import WebServer
 from planner.services import claims
+from planner.travel import geocoding
 
 ROUND_SECONDS = 5
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
@@ -70,6 +71,7 @@ class Supervisor:
             self._say(load_demo())
         claims.enqueue_waiting()
         async_task("planner.tasks.warm_up", save=False)
+        geocoding.start()
 
     def _wait(self) -> bool:
         deadline = time.monotonic() + ROUND_SECONDS

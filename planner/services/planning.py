@@ -12,31 +12,40 @@ from planner.models import ContractedVehicle, Delivery, Plan, Route, Stop
 from planner.services import Conflict, Refused
 from planner.services.claims import enqueue
 from planner.services.day import AnyVehicle, Day, build_problem, load_day, rate_card
-from planner.services.day_lock import lock_day
 from planner.services.grouping import Group
+from planner.services.locks import lock_day
 
 
 @transaction.atomic
-def queue_plan(
-    *, date: datetime.date, method: str = METHODS[0], seconds: float | None = None, by: str = ""
-) -> Plan:
-    plan = create_plan(date=date, method=method, seconds=seconds, by=by)
+def queue_plan(*, date: datetime.date, **options: Any) -> Plan:
+    """It takes the options of `create_plan`."""
+    plan = create_plan(date=date, **options)
     enqueue(plan.pk)
     return plan
 
 
 @transaction.atomic
-def queue_plan_once(
-    *, date: datetime.date, method: str = METHODS[0], seconds: float | None, by: str
-) -> Plan:
+def queue_plan_once(*, date: datetime.date, **options: Any) -> Plan:
     """Join the date's search if one is under way, so that a double click starts only one."""
     lock_day(date)
     active = Plan.objects.light().filter(date=date, status__in=Plan.ACTIVE).first()
-    return active or queue_plan(date=date, method=method, seconds=seconds, by=by)
+    return active or queue_plan(date=date, **options)
 
 
 @transaction.atomic
-def create_plan(*, date: datetime.date, method: str, seconds: float | None, by: str = "") -> Plan:
+def create_plan(
+    *,
+    date: datetime.date,
+    method: str = METHODS[0],
+    seconds: float | None = None,
+    travel: str | None = None,
+    by: str = "",
+) -> Plan:
+    travel = travel or usual_travel()
+    if travel not in Plan.Travel.values:
+        raise Refused(f"travel must be {' or '.join(Plan.Travel.values)}.")
+    if travel == Plan.Travel.ROADS and not settings.OSRM_URL:
+        raise Refused("There is no road server: OSRM_URL is not set.")
     if seconds is not None and not 0 < seconds <= settings.MAX_PLAN_SECONDS:
         raise Refused(f"seconds must be above 0 and at most {settings.MAX_PLAN_SECONDS}.")
     if method not in METHODS:
@@ -64,10 +73,15 @@ def create_plan(*, date: datetime.date, method: str, seconds: float | None, by: 
         distance_unit=day.company.distance_unit,
         detour=day.company.detour,
         speed=day.company.speed,
+        travel=travel,
         ahp_weights=day.company.ahp_weights,
     )
     _freeze_stops(plan, day)
     return plan
+
+
+def usual_travel() -> str:
+    return Plan.Travel.ROADS if settings.OSRM_URL else Plan.Travel.STRAIGHT
 
 
 def stop_plan(*, plan: Plan) -> None:
@@ -140,5 +154,7 @@ def _stop(plan: Plan, group: Group) -> Stop:
     )
     if not customer.has_place:
         stop.cause = Stop.Cause.NO_LOCATION
-        stop.reason = f"Customer {customer.code} has no latitude and longitude yet."
+        stop.reason = (
+            f"Customer {customer.code} needs a location: it has no latitude and longitude."
+        )
     return stop

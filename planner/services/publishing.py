@@ -3,7 +3,7 @@ from django.utils import timezone
 
 from planner.models import Plan
 from planner.services import Conflict
-from planner.services.day_lock import lock_day
+from planner.services.locks import lock_day
 
 
 @transaction.atomic

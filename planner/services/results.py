@@ -20,7 +20,11 @@ CAUSES: dict[str, Cause] = {
 
 @transaction.atomic
 def store_result(
-    *, held: QuerySet[Plan], result: optimizer.Plan, history: Sequence[tuple[float, float]]
+    *,
+    held: QuerySet[Plan],
+    result: optimizer.Plan,
+    history: Sequence[tuple[float, float]],
+    shapes: Sequence[list[str]] = (),
 ) -> None:
     """All or nothing, and nothing if the claim has passed to another worker."""
     plan = held.select_for_update().first()
@@ -31,6 +35,8 @@ def store_result(
         _route(plan, number, priced, [stops[key] for key in priced.orders])
         for number, priced in enumerate(result.routes, 1)
     ]
+    for route, shape in zip(routes, shapes, strict=False):
+        route.shape = shape
     _drop_dead_links(routes, "contractor_id", Contractor)
     _drop_dead_links(routes, "internal_vehicle_id", InternalVehicle)
     Route.objects.bulk_create(routes)
@@ -59,7 +65,7 @@ def store_result(
         solve_seconds=result.seconds,
         history=history,
         progress=1,
-        is_compiling=False,
+        stage="",
     )
 
 

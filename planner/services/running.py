@@ -1,20 +1,20 @@
 """Runs a plan's search, and reports on it through the plan's row."""
 
 import logging
-import threading
 from dataclasses import replace
 
-from django.db import DatabaseError, connection
 from django.db.models import QuerySet
-from django.db.models.functions import Now
 
 import optimizer
+from optimizer.phrases import figure
+from optimizer.plan import Unassigned
 from planner.models import Plan
 from planner.services.claims import claim
+from planner.services.frozen import frozen_problem
+from planner.services.reporter import Reporter, Stopped
 from planner.services.results import store_result
-
-BEAT_SECONDS = 0.25
-LONGEST_HISTORY = 200
+from planner.travel import roads
+from planner.travel.osrm import RoadError
 
 logger = logging.getLogger(__name__)
 
@@ -24,65 +24,58 @@ def run_plan(plan_id: int) -> None:
     if held is None:
         return
     try:
-        plan = held.get()
-        units = optimizer.Units(load=("kg", "m³"), distance=plan.distance_unit)
-        problem = replace(optimizer.problem_from_json(plan.problem), units=units)
-        with _Reporter(held) as reporter:
-            result = optimizer.solve(
-                problem,
-                method=plan.method,
-                seconds=plan.seconds,
-                seed=plan.seed,
-                progress=reporter,
-                weights=optimizer.Weights(*plan.ahp_weights),
-            )
-        store_result(held=held, result=result, history=reporter.history)
+        with Reporter(held) as reporter:
+            result, shapes = _search(held, reporter)
+        store_result(held=held, result=result, history=reporter.history, shapes=shapes)
+    except (Stopped, Plan.DoesNotExist):
+        held.update(status=Plan.Status.CANCELLED)
+    except RoadError as error:
+        held.update(status=Plan.Status.FAILED, error=str(error))
     except Exception as error:
         logger.exception("Plan %s failed.", plan_id)
         message = f"The search failed ({type(error).__name__}). The server's log has the details."
         held.update(status=Plan.Status.FAILED, error=message)
 
 
-class _Reporter:
-    """The progress callback. A thread does the writing, so the beat goes on during compiling."""
+def _search(held: QuerySet[Plan], reporter: Reporter) -> tuple[optimizer.Plan, list[list[str]]]:
+    plan, off_road = held.get(), dict[int, float]()
+    is_on_roads = plan.travel == Plan.Travel.ROADS
+    if is_on_roads:
+        reporter.fetching(0)
+        places = optimizer.problem_from_json(plan.problem)
+        off_road = roads.fetch_legs(held, places, reporter.fetching, reporter.check)
+        plan = held.get()
+    problem = frozen_problem(plan)
+    result = optimizer.solve(
+        problem,
+        method=plan.method,
+        seconds=plan.seconds,
+        seed=plan.seed,
+        progress=reporter,
+        weights=optimizer.Weights(*plan.ahp_weights),
+    )
+    if not is_on_roads:
+        return result, []
+    return _explained(result, problem, off_road), roads.shapes(problem, result.routes)
 
-    def __init__(self, held: QuerySet[Plan]) -> None:
-        self.history: list[tuple[float, float]] = []
-        self._held = held
-        self._latest = optimizer.Progress(stage="searching")
-        self._must_stop = False
-        self._is_done = threading.Event()
-        self._thread = threading.Thread(target=self._beat, name="heartbeat", daemon=True)
 
-    def __enter__(self) -> "_Reporter":
-        self._thread.start()
-        return self
+def _explained(
+    result: optimizer.Plan, problem: optimizer.Problem, off_road: dict[int, float]
+) -> optimizer.Plan:
+    """The solver knows only that no road leads to a place. We know why."""
 
-    def __exit__(self, *_: object) -> None:
-        self._is_done.set()
-        self._thread.join()
+    def explained(item: Unassigned) -> Unassigned:
+        km = off_road.get(problem.order_place[item.order])
+        if km is None:
+            return item
+        reason = f"Its place is {figure(km, 'km')} from the nearest road on the map. Check its pin."
+        return replace(item, reason=reason)
 
-    def __call__(self, progress: optimizer.Progress) -> bool:
-        self._latest = progress
-        if progress.cost is not None:
-            cost, history = round(progress.cost, 2), self.history
-            if not history or cost != history[-1][1]:
-                kept = history[::2] if len(history) >= LONGEST_HISTORY else history
-                self.history = [*kept, (round(progress.seconds, 2), cost)]
-        return self._must_stop
-
-    def _beat(self) -> None:
-        while not self._is_done.wait(BEAT_SECONDS):
-            try:
-                self._held.update(
-                    heartbeat=Now(),
-                    is_compiling=self._latest.stage == "compiling",
-                    progress=self._latest.fraction,
-                    history=self.history,
-                    lower_bound=self._latest.lower_bound,
-                )
-                self._must_stop = not self._held.filter(stop_requested=False).exists()
-            except DatabaseError as error:
-                logger.warning("A plan's heartbeat was not written: %s", error)
-                connection.close()
-        connection.close()
+    notes = [
+        f"Depot {depot.id} is {figure(off_road[place], 'km')} from the nearest road on the map, "
+        "so no route leaves it."
+        for place, depot in enumerate(problem.depots)
+        if place in off_road
+    ]
+    note = " ".join(filter(None, [*notes, result.note]))
+    return replace(result, unassigned=tuple(map(explained, result.unassigned)), note=note)

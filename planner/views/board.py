@@ -77,6 +77,10 @@ class Board:
         self.distance = sum(view.route.distance for view in self.routes)
 
     @property
+    def lacks_shapes(self) -> bool:
+        return any(not view.route.shape for view in self.routes)
+
+    @property
     def owed(self) -> list[Owed]:
         by_contractor: defaultdict[str, list[RouteView]] = defaultdict(list)
         for view in self.hired:

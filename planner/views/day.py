@@ -9,12 +9,16 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
+from planner.importing.kinds import CUSTOMERS
 from planner.models import Company, Depot, InternalVehicle, Order, Plan
 from planner.models.plans import METHOD_NAMES
 from planner.services.day import available_vehicles
+from planner.services.planning import usual_travel
 from planner.views import maps
 from planner.views.board import Board
 from planner.views.chart import cost_chart
+from planner.views.dates import asked_date
+from planner.views.setup import steps
 
 ONE_DAY = datetime.timedelta(days=1)
 TIME_LIMITS = (5, 10, 30, 60, 300)
@@ -23,11 +27,7 @@ TIME_LIMITS = (5, 10, 30, 60, 300)
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
     """Today's page, or that of the date picked."""
-    try:
-        date = datetime.date.fromisoformat(request.GET.get("date", ""))
-    except ValueError:
-        date = Company.load().today()
-    return redirect(reverse("day", args=[date]))
+    return redirect(reverse("day", args=[asked_date(request.GET) or Company.load().today()]))
 
 
 @require_safe
@@ -50,8 +50,12 @@ def day(request: HttpRequest, date: datetime.date) -> HttpResponse:
         ],
         "methods": METHOD_NAMES.items(),
         "travel": plan or company,
+        "has_road_server": usual_travel() == Plan.Travel.ROADS,
+        "is_on_roads": (plan.travel if plan else usual_travel()) == Plan.Travel.ROADS,
         **_inputs(date, company),
     }
+    if not plan and not (context["depot_count"] and Order.objects.exists()):
+        context["steps"] = [step for step in steps(request) if step.kind is not CUSTOMERS]
     if plan and plan.has_routes:
         context["board"] = Board(plan)
         context["map"] = maps.plan_map(company, context["board"])
@@ -69,6 +73,12 @@ def _chosen(plans: list[Plan], wanted: str | None) -> Plan | None:
             if str(plan.pk) == wanted:
                 return plan
         raise Http404
+    if (
+        plans
+        and plans[0].lacks_roads
+        and not any(plan.status == Plan.Status.PUBLISHED for plan in plans)
+    ):
+        return plans[0]
     for statuses in (Plan.ACTIVE, [Plan.Status.PUBLISHED], Plan.WITH_ROUTES, [Plan.Status.FAILED]):
         for plan in plans:
             if plan.status in statuses:
@@ -84,6 +94,9 @@ def _inputs(date: datetime.date, company: Company) -> dict[str, Any]:
             count=Count("pk"),
             customers=Count("customer", distinct=True),
             unlocated=Count("pk", filter=Q(customer__lat=None)),
+            doubtful=Count(
+                "pk", filter=Q(customer__lat__isnull=False) & ~Q(customer__location_doubt="")
+            ),
             weight=Sum("weight", default=0),
         ),
         "depot_count": Depot.objects.count(),

@@ -19,6 +19,10 @@ def orders_map(company: Company, date: datetime.date) -> Json:
     )
 
 
+def pin_map(company: Company) -> Json:
+    return _map(company, depots=list(Depot.objects.values("name", "lat", "lon")))
+
+
 def plan_map(company: Company, board: Board) -> Json:
     depots = board.plan.depots
     return _map(
@@ -51,6 +55,7 @@ def _route(view: RouteView, depot: Json) -> Json:
         "colour": view.colour,
         "own": view.route.is_own,
         "path": [*path, home] if view.route.is_own else path,
+        "shape": view.route.shape,
         "stops": [_stop(stop) for stop in view.stops],
     }
 

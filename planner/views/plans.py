@@ -23,6 +23,7 @@ def start(request: HttpRequest, date: datetime.date) -> HttpResponse:
             date=date,
             method=request.POST.get("method", METHODS[0]),
             seconds=_seconds(request),
+            travel=request.POST.get("travel"),
             by=request.user.get_username(),
         )
     except Refused as refusal:

@@ -1,6 +1,5 @@
 """The vehicles in their AHP order, and the two ways to weigh the criteria."""
 
-import datetime
 from fractions import Fraction
 from typing import Any
 
@@ -14,6 +13,7 @@ from django.views.decorators.http import require_POST, require_safe
 from optimizer import ProblemError, ahp
 from planner.models import Company
 from planner.services.ranking import rank_vehicles, set_priorities
+from planner.views.dates import asked_date
 
 NAMES = {name: name.replace("_", " ") for name in ahp.CRITERIA}
 STRENGTHS = {3: "moderately", 5: "strongly", 7: "very strongly", 9: "extremely"}
@@ -79,10 +79,7 @@ def _save(request: HttpRequest, priorities: ahp.Weights | ahp.Judgments) -> Http
 
 def _page(request: HttpRequest, **bound_forms: forms.Form) -> HttpResponse:
     company = Company.load()
-    try:
-        date = datetime.date.fromisoformat(request.GET.get("date", ""))
-    except ValueError:
-        date = company.today()
+    date = asked_date(request.GET) or company.today()
     try:
         ranked = rank_vehicles(date)
     except ProblemError as error:

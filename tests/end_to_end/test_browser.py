@@ -1,55 +1,16 @@
 """A dispatcher's morning, in Chromium, against a real worker."""
 
-import os
 import re
-import shutil
 
-import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
+
+from tests.end_to_end.browsing import amount, log_in
 
 HOSTILE_NAME = "<img src=x onerror=alert(1)>"
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture
-def page():
-    names = ("chromium", "chromium-browser", "google-chrome")
-    chromium = next(filter(None, map(shutil.which, names)), None)
-    if chromium is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("There is no Chromium on PATH.")
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
-        faults = []
-        page.on("pageerror", faults.append)
-        page.on("dialog", faults.append)
-        page.on("console", lambda line: is_fault(line) and faults.append(line.text))
-        # No tile is fetched, as on a machine that cannot reach them.
-        page.route(lambda url: "//127.0.0.1:" not in url, lambda route: route.abort())
-        yield page
-        browser.close()
-    assert not faults
-
-
-def is_fault(line):
-    return line.type == "error" and "tile.openstreetmap.org" not in line.location["url"]
-
-
-def amount(locator):
-    return round(100 * float(re.sub(r"[^\d.]", "", locator.inner_text())))
-
-
-def log_in(page, site):
-    site.up("--demo")
-    page.goto(site.address)
-    page.get_by_label("User name").fill("admin")
-    page.get_by_label("Password").fill(re.search(r"Password: (\S+)", site.output)[1])
-    page.get_by_role("button", name="Log in").click()
-    expect(page.locator(".pin.depot")).to_have_count(3)
 
 
 def test_the_demo_is_planned_stopped_early_and_published(page, site):
-    log_in(page, site)
+    log_in(page, site, "--demo")
     expect(page.get_by_text("150 orders to plan")).to_be_visible()
     page.get_by_label("Search for").select_option("300")
     page.get_by_role("button", name="Plan").click()
@@ -76,7 +37,7 @@ def test_the_demo_is_planned_stopped_early_and_published(page, site):
 
 def test_on_a_phone_a_picked_day_is_planned_to_the_end_and_names_stay_text(page, site):
     page.set_viewport_size({"width": 390, "height": 844})
-    log_in(page, site)
+    log_in(page, site, "--demo")
     site.api("depots/", {"code": "X", "name": HOSTILE_NAME, "lat": 49.7, "lon": 10.5})
     site.api("customers/", {"code": "X", "name": HOSTILE_NAME, "lat": 49.6, "lon": 10.6})
     for reference, weight in (("light", 10), ("heavy", 9000)):

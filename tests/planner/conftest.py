@@ -54,3 +54,11 @@ def planned():
 @pytest.fixture
 def api(admin_user):
     return APIClient(headers={"Authorization": f"Token {Token.objects.create(user=admin_user)}"})
+
+
+@pytest.fixture(autouse=True)
+def no_heartbeat(request, monkeypatch):
+    """Its thread cannot see a row inside a test's transaction, and would take that for a stop."""
+    marker = request.node.get_closest_marker("django_db")
+    if not (marker and marker.kwargs.get("transaction")):
+        monkeypatch.setattr("planner.services.reporter.BEAT_SECONDS", 600)

@@ -1,4 +1,3 @@
-import datetime
 from argparse import ArgumentParser
 from typing import Any
 
@@ -7,14 +6,13 @@ from django.core.management.base import BaseCommand, CommandError
 from optimizer import METHODS
 from optimizer.commands.summary import printable
 from optimizer.phrases import counted
-from planner.models import Company, Plan
+from planner.management.arguments import day
+from planner.models import Plan
 from planner.runtime.database import require_schema
 from planner.services import Refused
 from planner.services.planning import create_plan
 from planner.services.publishing import publish
 from planner.services.running import run_plan
-
-DAYS_AHEAD = {"today": 0, "tomorrow": 1}
 
 
 class Command(BaseCommand):
@@ -24,20 +22,25 @@ class Command(BaseCommand):
         parser.add_argument("date", metavar="DATE", help="YYYY-MM-DD, today or tomorrow")
         parser.add_argument("--method", choices=METHODS, default=METHODS[0])
         parser.add_argument("--seconds", type=float, help="default: as in the settings")
+        parser.add_argument(
+            "--travel", choices=Plan.Travel.values, help="default: roads if OSRM_URL is set"
+        )
         parser.add_argument("--publish", action="store_true", help="make it the day's record")
 
     def handle(self, *args: Any, **options: Any) -> None:
         require_schema()
         try:
             plan = create_plan(
-                date=_date(options["date"]), method=options["method"], seconds=options["seconds"]
+                date=day(options["date"]),
+                **{name: options[name] for name in ("method", "seconds", "travel")},
             )
         except Refused as refusal:
             raise CommandError(str(refusal), returncode=2) from None
         run_plan(plan.pk)
         plan.refresh_from_db()
         if plan.status != Plan.Status.DRAFT:
-            raise CommandError(f"plan {plan.pk} is {plan.status}. {plan.error}")
+            hint = " --travel straight plans with straight lines." if plan.lacks_roads else ""
+            raise CommandError(f"plan {plan.pk} is {plan.status}. {plan.error}{hint}")
         if options["publish"]:
             plan = publish(plan=plan)
         self.stdout.write(
@@ -49,12 +52,3 @@ class Command(BaseCommand):
             self.stdout.write(line)
         for stop in plan.stops.filter(route=None):
             self.stdout.write(printable(f"Unassigned {stop.key} ({stop.name}): {stop.reason}"))
-
-
-def _date(text: str) -> datetime.date:
-    if text in DAYS_AHEAD:
-        return Company.load().today() + datetime.timedelta(days=DAYS_AHEAD[text])
-    try:
-        return datetime.date.fromisoformat(text)
-    except ValueError:
-        raise Refused(f"DATE must be YYYY-MM-DD, today or tomorrow, not {text!r}") from None

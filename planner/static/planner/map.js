@@ -1,7 +1,8 @@
 // Draws a day: depots, own routes as loops, and hired routes dashed up to a square at their end.
 import { addBackdrop, textElement } from "./backdrop.js";
 
-const FIT = { padding: [32, 32], maxZoom: 14 };
+export const FIT = { padding: [32, 32], maxZoom: 16 };
+export const WORLD = [[-45, -120], [65, 150]];
 
 export class DayMap {
   constructor(element, data, { onPick, tileNotice }) {
@@ -13,7 +14,7 @@ export class DayMap {
 
     const stops = data.routes.flatMap((route) => route.stops);
     const places = [...data.depots, ...stops, ...data.waiting, ...data.unassigned];
-    this.everything = places.length ? L.latLngBounds(places.map(at)) : L.latLngBounds([-45, -120], [65, 150]);
+    this.everything = places.length ? L.latLngBounds(places.map(at)) : WORLD;
     this.map.fitBounds(this.everything, FIT);
 
     for (const route of data.routes) this.addRoute(route, onPick);
@@ -21,14 +22,11 @@ export class DayMap {
     for (const place of data.unassigned) {
       pin(place, "left-out", "!", 20).bindTooltip(textElement(`Unassigned: ${place.name}`)).addTo(this.map);
     }
-    for (const depot of data.depots) {
-      const label = { permanent: true, direction: "bottom", offset: [0, 4], className: "depot-name" };
-      pin(depot, "depot", "", 16).bindTooltip(textElement(depot.name), label).addTo(this.map);
-    }
+    addDepots(this.map, data.depots);
   }
 
   addRoute(route, onPick) {
-    const line = L.polyline(route.path, {
+    const line = L.polyline(route.shape.length ? route.shape.flatMap(decode) : route.path, {
       color: route.colour,
       weight: 2.5,
       dashArray: route.own ? null : "7 6",
@@ -64,6 +62,30 @@ export class DayMap {
   }
 }
 
+export function addDepots(map, depots) {
+  const label = { permanent: true, direction: "bottom", offset: [0, 4], className: "depot-name" };
+  for (const depot of depots) pin(depot, "depot", "", 16).bindTooltip(textElement(depot.name), label).addTo(map);
+}
+
+// An encoded polyline: steps in hundred-thousandths of a degree, in five bits a letter.
+function decode(text) {
+  const steps = [];
+  let [bits, shift] = [0, 0];
+  for (const letter of text) {
+    const code = letter.charCodeAt(0) - 63;
+    bits |= (code & 31) << shift;
+    shift += 5;
+    if (code >= 32) continue;
+    steps.push(bits & 1 ? ~(bits >> 1) : bits >> 1);
+    [bits, shift] = [0, 0];
+  }
+  const points = [];
+  for (let [index, lat, lon] = [0, 0, 0]; index < steps.length; index += 2) {
+    points.push([(lat += steps[index]) / 1e5, (lon += steps[index + 1]) / 1e5]);
+  }
+  return points;
+}
+
 const at = (place) => [place.lat, place.lon];
 const describe = (route, stop) => `${stop.time} ${stop.name} (route ${route.number})`;
 
@@ -72,7 +94,7 @@ function dot(place, colour, tooltip) {
   return L.circleMarker(at(place), style).bindTooltip(textElement(tooltip));
 }
 
-function pin(place, kind, text, size, colour) {
+export function pin(place, kind, text, size, colour) {
   const icon = L.divIcon({ className: `pin ${kind}`, html: textElement(text), iconSize: [size, size] });
   const marker = L.marker(at(place), { icon, keyboard: false });
   return colour ? marker.on("add", () => marker.getElement().style.setProperty("--colour", colour)) : marker;

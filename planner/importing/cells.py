@@ -1,0 +1,81 @@
+"""What every kind of file is read into, and the limits on its size."""
+
+import datetime
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from planner.importing import Unreadable
+
+MAX_BYTES, MAX_UNPACKED_BYTES = 20 * 2**20, 200 * 2**20
+MAX_ROWS, MAX_COLUMNS, MAX_CELLS = 100_000, 200, 5_000_000
+# Room for titles, the header and totals.
+SPARE_ROWS = 50
+
+Cell = str | float | bool | datetime.datetime | datetime.date | datetime.time | datetime.timedelta
+INVISIBLE = re.compile("[\u200b\u2060\ufeff\u200e\u200f\u202a-\u202e]")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Row numbers are those that a spreadsheet shows. Empty rows are left out."""
+
+    name: str
+    rows: list[tuple[int, list[Cell]]]
+
+
+class SheetBuilder:
+    def __init__(self, name: str) -> None:
+        self.sheet, self._cells = Sheet(name, []), 0
+
+    def add(self, number: int, cells: list[Cell]) -> None:
+        cells = [tidy(cell) if isinstance(cell, str) else cell for cell in cells]
+        while cells and cells[-1] == "":
+            cells.pop()
+        if not cells:
+            return
+        if len(cells) > MAX_COLUMNS:
+            raise Unreadable(
+                f"Row {number} has more than {MAX_COLUMNS} columns, which is the limit."
+            )
+        self._cells += len(cells)
+        self.sheet.rows.append((number, cells))
+        check_row_count(len(self.sheet.rows) - SPARE_ROWS)
+        if self._cells > MAX_CELLS:
+            raise Unreadable(f"The sheet has more than {MAX_CELLS:,} cells. Split it.")
+
+
+def check_row_count(rows: int) -> None:
+    if rows > MAX_ROWS:
+        raise Unreadable(f"The file has more than {MAX_ROWS:,} rows, which is the limit. Split it.")
+
+
+def tidy(text: str) -> str:
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", INVISIBLE.sub("", text))
+    return text.replace("\r\n", "\n").strip()
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return f"{cell:.0f}" if cell.is_integer() and abs(cell) < 1e15 else f"{cell:.15g}"
+    if isinstance(cell, datetime.datetime) and cell.time() == datetime.time():
+        return cell.date().isoformat()
+    return str(cell)
+
+
+def shown(cell: Cell) -> str:
+    text = as_text(cell)
+    return f"“{text if len(text) <= 40 else text[:39] + '…'}”"
+
+
+def folded(text: str) -> str:
+    """For comparing names in any case and spacing."""
+    return " ".join(text.casefold().split())
+
+
+def formatted(number: float, pattern: str) -> Cell:
+    """A number as text where its format adds leading zeros, as for a code."""
+    if number.is_integer() and number >= 0 and re.fullmatch("00+", pattern):
+        return f"{number:0{len(pattern)}.0f}"
+    return number

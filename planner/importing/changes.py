@@ -1,0 +1,69 @@
+"""What the lines of a file do to the records: worked out in memory, and saved in one go."""
+
+import copy
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db import models
+
+from planner.importing.kinds import Kind
+from planner.models import Absence
+
+BATCH = 2000
+
+
+@dataclass
+class Change:
+    row: int
+    record: Any
+    is_new: bool
+    # By field: the value before, and after.
+    fields: dict[str, tuple[Any, Any]] = field(default_factory=dict)
+    absences: list[tuple[Any, ...]] | None = None
+
+    @property
+    def is_changed(self) -> bool:
+        return not self.is_new and bool(self.fields)
+
+
+def proposed(record: models.Model, values: dict[str, Any]) -> Any:
+    """A copy with these values, where None stands for the field's default."""
+    draft = copy.copy(record)
+    for name, value in values.items():
+        setattr(draft, name, record._meta.get_field(name).get_default() if value is None else value)  # type: ignore[union-attr]
+    return draft
+
+
+def adopt(change: Change, draft: Any, names: list[str]) -> None:
+    for name in names:
+        before, after = getattr(change.record, name, None), getattr(draft, name)
+        # A record that is not saved yet equals no other.
+        if before != after and before is not after:
+            change.fields[name] = (before, after)
+            setattr(change.record, name, after)
+
+
+def save(kind: Kind, owners: list[Change], changes: list[Change]) -> None:
+    for model, batch in ((kind.owner, owners), (kind.model, changes)):
+        if model is None:
+            continue
+        manager = model._default_manager
+        manager.bulk_create([each.record for each in batch if each.is_new], BATCH)
+        changed = [each for each in batch if each.is_changed]
+        names = {name for each in changed for name in each.fields} - {"absences"}
+        if names:
+            # As an upsert, because bulk_update writes a CASE over all rows for each field.
+            manager.bulk_create(
+                [each.record for each in changed],
+                BATCH,
+                update_conflicts=True,
+                unique_fields=["id"],
+                update_fields=names,
+            )
+    absent = [each for each in changes if each.absences is not None]
+    Absence.objects.filter(vehicle__in=[each.record for each in absent]).delete()
+    Absence.objects.bulk_create(
+        Absence(vehicle=each.record, first_day=first, last_day=last, reason=reason)
+        for each in absent
+        for first, last, reason in each.absences or ()
+    )

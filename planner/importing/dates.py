@@ -1,0 +1,87 @@
+"""Dates as people and spreadsheets write them."""
+
+import datetime
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+
+from planner.importing import BadValue
+from planner.importing.cells import Cell, as_text
+from planner.importing.numbers import Ambiguous, plain
+
+DAY_FIRST, MONTH_FIRST = "dmy", "mdy"
+# Spreadsheets count days from here. Only counts that fall in 1982 to 2119 are taken as dates.
+EPOCH, SERIALS = datetime.date(1899, 12, 30), range(30_000, 80_000)
+MONTHS = (
+    *("jan ene gen jän", "feb fév", "mar mär mrz maa", "apr avr abr", "may mai mei mag"),
+    *(
+        "jun juin giu",
+        "jul juil lug",
+        "aug aoû ago",
+        "sep set",
+        "oct okt ott",
+        "nov",
+        "dec dez déc dic",
+    ),
+)
+WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so)[a-z]*\.?,? ")
+TIME_OF_DAY = re.compile(r"[ t,]+\d{1,2}:\d\d.*$")
+IN_FIGURES = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
+
+
+def date_orders(cells: Iterable[Cell], expected: datetime.date | None) -> set[str]:
+    """The orders that these cells prove, or else those that give the expected date."""
+    all_readings = [_readings(cell) for cell in set(cells) if isinstance(cell, str)]
+    proven = {order for each in all_readings if len(each) == 1 for order in each if order}
+    return proven or {
+        order for each in all_readings for order in each if order and each[order] == expected
+    }
+
+
+def date(cell: Cell, order: str) -> datetime.date:
+    if isinstance(cell, datetime.date):
+        return cell.date() if isinstance(cell, datetime.datetime) else cell
+    readings = _readings(as_text(cell))
+    if not readings:
+        raise BadValue("is not a date, such as 2027-03-04")
+    if len(set(readings.values())) > 1 and order not in readings:
+        raise Ambiguous("dates", {each: f"{day.day} {day:%B %Y}" for each, day in readings.items()})
+    return readings.get(order) or next(iter(readings.values()))
+
+
+def _readings(text: str) -> dict[str, datetime.date]:
+    """By the order that gives each. A date whose form leaves no doubt is under ""."""
+    text = TIME_OF_DAY.sub("", WEEKDAY.sub("", plain(text[:60]).lower()))
+    candidates: dict[str, tuple[str, str, str]] = {}
+    if re.fullmatch(r"\d{5}(\.0+)?", text) and int(text[:5]) in SERIALS:
+        return {"": EPOCH + datetime.timedelta(int(text[:5]))}
+    if re.fullmatch(r"20\d{6}", text):
+        candidates[""] = text[:4], text[4:6], text[6:]
+    elif parts := IN_FIGURES.fullmatch(text):
+        first, separator, second, third = parts.groups()
+        if len(first) == 4:
+            candidates[""] = first, second, third
+        elif separator == ".":
+            candidates[""] = third, second, first
+        else:
+            candidates = {DAY_FIRST: (third, second, first), MONTH_FIRST: (third, first, second)}
+    elif (month := _month(text)) and len(figures := re.findall(r"\d+", text)) == 2:
+        day, year = figures[::-1] if len(figures[0]) == 4 else figures
+        candidates[""] = year, str(month), day
+    readings = {}
+    for order, (year, month_figure, day) in candidates.items():
+        with suppress(ValueError, OverflowError):
+            reading = datetime.date(
+                int(year) + 2000 * (len(year) == 2), int(month_figure), int(day)
+            )
+            if len(year) in (2, 4):
+                readings[order] = reading
+    return readings
+
+
+def _month(text: str) -> int | None:
+    for word in re.findall(r"[^\W\d]{3,}", text):
+        for month, names in enumerate(MONTHS, 1):
+            if word.startswith(tuple(names.split())):
+                return month
+    return None

@@ -1,0 +1,163 @@
+"""Which field a column is, and in which unit."""
+
+import difflib
+import re
+import tomllib
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+
+from planner.importing.cells import Cell, as_text
+from planner.importing.kinds import KINDS, OWNER, Field, Kind
+from planner.importing.units import MEASURES, SPELLINGS
+
+# A column that the user has chosen to leave out.
+IGNORED = "ignore"
+# Words that add nothing to a header: currencies, formats, and marks for what is required.
+FILLER = {"eur", "usd", "gbp", "chf", "pln", "czk", "sek", "nok", "dkk", "cad", "aud", "inr", "in"}
+FILLER |= {"optional", "required", "hh", "mm", "dd", "yyyy", "deg", "degrees", "wgs84"}
+SAME_WORDS = {"maximum": "max", "num": "no", "cust": "customer"}
+MONEY = re.compile("cost|rate|price|charge|fee|tarif|[€$£]", re.IGNORECASE)
+LIKELY_TYPO = 0.8
+NEEDS_UNIT = "*"
+
+# By `header_key`: a field's name or IGNORED, and a unit.
+Mappings = Mapping[str, tuple[str, str]]
+
+
+@dataclass
+class Column:
+    index: int
+    header: str
+    key: str
+    field: Field | None = None
+    unit: str = ""  # as the header or the user gave it
+    is_ignored: bool = False
+    nearest: Field | None = None
+    # Unused, but so like a field without a column that it may be a slip.
+    is_doubtful: bool = False
+
+    @property
+    def letter(self) -> str:
+        high, low = divmod(self.index, 26)
+        return (chr(64 + high) if high else "") + chr(65 + low)
+
+    @property
+    def title(self) -> str:
+        return f"column {self.letter}" + (f" ({self.header[:40]})" if self.header else "")
+
+
+def header_key(header: str) -> str:
+    return "".join(_words(header)) or header[:100]
+
+
+def recognised(kind: Kind, remembered: Mappings, row: Sequence[Cell]) -> int:
+    texts = {cell for cell in row if isinstance(cell, str) and cell}
+    return sum(header_key(text) in remembered or bool(_fits(kind.name, text)) for text in texts)
+
+
+def match_columns(kind: Kind, headers: Sequence[Cell], mappings: Mappings) -> list[Column]:
+    columns: list[Column] = []
+    for index, cell in enumerate(headers):
+        header = " ".join(as_text(cell).split())
+        key = header_key(header)
+        if not key or any(other.key == key for other in columns):
+            key += f"@{index + 1}"
+        columns.append(Column(index, header, key))
+    for column in columns:
+        name, unit = mappings.get(column.key, ("", ""))
+        column.is_ignored, column.field = name == IGNORED, kind.by_name.get(name)
+        if column.field:
+            named = (fit for _, field, fit in _fits(kind.name, column.header) if field.name == name)
+            column.unit = (
+                unit if unit in MEASURES.get(column.field.measure, ()) else next(named, "")
+            )
+    fits = [
+        (rank, column.index, field, unit)
+        for column in columns
+        for rank, field, unit in _fits(kind.name, column.header)
+    ]
+    for _, index, field, unit in sorted(fits, key=lambda fit: fit[:2]):
+        column = columns[index]
+        if (
+            not column.field
+            and not column.is_ignored
+            and all(each.field != field for each in columns)
+        ):
+            column.field, column.unit = field, unit
+    for column in columns:
+        if not column.field and not column.is_ignored and column.header:
+            _suggest(kind, column, columns)
+    return columns
+
+
+def _suggest(kind: Kind, column: Column, columns: Sequence[Column]) -> None:
+    # Also without what may be a unit: something in brackets, or a last word that is one.
+    words, bare = _words(column.header), _words(re.sub(r"[(\[].*", "", column.header))
+    has_unit = any(word in units for word in words[-1:] for units in SPELLINGS.values())
+    keys = {"".join(words), "".join(bare), "".join(words[: -1 if has_unit else None])}
+    likeness, field = max(
+        (
+            (difflib.SequenceMatcher(None, key, spelling.rstrip(NEEDS_UNIT)).ratio(), field)
+            for spelling, fields in _vocabulary(kind.name).items()
+            for _, field in fields
+            for key in keys
+            if key and spelling != NEEDS_UNIT
+        ),
+        key=lambda pair: pair[0],
+        default=(0, kind.fields[0]),
+    )
+    rival = next((each for each in columns if each.field == field), None)
+    is_twin = rival is not None and header_key(rival.header) == header_key(column.header)
+    has_costs = any(each.form == "money" for each in kind.fields)
+    column.nearest = field
+    column.is_doubtful = (
+        (likeness >= LIKELY_TYPO and not rival)
+        or is_twin
+        or (has_costs and bool(MONEY.search(column.header)))
+    )
+
+
+@lru_cache(maxsize=4096)
+def _fits(kind: str, header: str) -> list[tuple[float, Field, str]]:
+    """The fields that a header may mean, each with a rank (low is sure) and the unit named."""
+    return list(_find_fits(KINDS[kind], _words(header)))
+
+
+def _find_fits(kind: Kind, words: list[str]) -> Iterator[tuple[float, Field, str]]:
+    vocabulary = _vocabulary(kind.name)
+    yield from ((rank, field, "") for rank, field in vocabulary.get("".join(words), ()))
+    splits = [(words[:-size], "".join(words[-size:])) for size in (1, 2) if len(words) >= size]
+    for rest, spelling in (*splits, (words[1:], "".join(words[:1]))):
+        key = "".join(rest)
+        for rank, field in (*vocabulary.get(key, ()), *vocabulary.get(key + NEEDS_UNIT, ())):
+            if unit := SPELLINGS.get(field.measure, {}).get(spelling):
+                yield rank - 0.5, field, unit
+
+
+@cache
+def _vocabulary(kind: str) -> dict[str, list[tuple[float, Field]]]:
+    listed = tomllib.loads(Path(__file__).with_name("synonyms.toml").read_text("utf-8"))
+    synonyms, vocabulary = listed["any"] | listed[kind], dict[str, list[tuple[float, Field]]]()
+    for field in KINDS[kind].fields:
+        own = field.name.replace(OWNER, "customer " if kind == "orders" else "contractor ")
+        spellings = [
+            field.label,
+            *([] if field.fills else [own]),
+            *synonyms[field.label].split(","),
+        ]
+        spellings += [NEEDS_UNIT] if field.measure in ("weight", "volume") else []
+        keys = ("".join(_words(each)) + NEEDS_UNIT * (NEEDS_UNIT in each) for each in spellings)
+        for rank, key in enumerate(dict.fromkeys(keys)):
+            vocabulary.setdefault(key, []).append((rank, field))
+    return vocabulary
+
+
+def _words(header: str) -> list[str]:
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:100]).replace("#", " no ")
+    letters = unicodedata.normalize("NFKD", text).casefold()
+    letters = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    words = re.findall(r"[^\W_]+", letters)
+    return [SAME_WORDS.get(word, word) for word in words if word not in FILLER]

@@ -1,0 +1,85 @@
+"""Where the table is: its sheet, its header, and the rows that are not data."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from planner.importing import Question, Unreadable
+from planner.importing.cells import SPARE_ROWS, Cell, Sheet, check_row_count, folded
+from planner.importing.headers import Column
+from planner.importing.kinds import Kind
+
+Row = tuple[int, list[Cell]]
+TOTAL = re.compile(
+    r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|gesamtsumme|totaal|totale)\b.{0,20}",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    sheet: str
+    header_row: int
+    headers: list[Cell]
+    rows: list[Row]
+
+
+def find_table(
+    kind: Kind, sheets: Sequence[Sheet], wanted: str, recognised: Callable[[list[Cell]], int]
+) -> Table:
+    tables = {sheet.name: _table(sheet, recognised) for sheet in sheets}
+    answers = [(name, name) for name in tables]
+    if wanted and len(tables) > 1:
+        for name, table in tables.items():
+            if folded(name) == folded(wanted):
+                return table
+        question = Question("sheet", "Which sheet is it?", answers)
+        raise Unreadable(f"The workbook has no sheet called “{wanted}”.", question)
+    scores = {name: recognised(table.headers) * bool(table.rows) for name, table in tables.items()}
+    likely = [name for name in tables if scores[name] >= 0.7 * max(scores.values())]
+    titles = {folded(each) for each in (kind.name, kind.title, kind.noun)}
+    named = [name for name in tables if folded(name) in titles and scores[name]]
+    if len(named or likely) > 1:
+        question = Question("sheet", "Which sheet is it?", answers)
+        raise Unreadable(f"More than one sheet could hold the {kind.noun}s.", question)
+    return tables[(named or likely)[0]]
+
+
+def data_rows(table: Table, columns: Sequence[Column]) -> tuple[list[Row], list[int]]:
+    """The rows to read, and the numbers of those that are totals, footnotes or the header again."""
+    used = {each.index: each.field.form for each in columns if each.field}
+    summed = {index for index, form in used.items() if form in ("number", "money")}
+    rows, skipped, previous = list[Row](), list[int](), table.header_row
+    for number, cells in table.rows:
+        labels = [cell for index, cell in enumerate(cells) if cell != "" and index not in summed]
+        is_apart = number > previous + 1 or previous in skipped[-1:]
+        is_note = len(cells) == 1 and len(used) > 2 and (is_apart or str(cells[0])[0] == "#")
+        is_header = len(cells) > 1 and cells == table.headers[: len(cells)]
+        is_last = number == table.rows[-1][0] and bool(rows)
+        if is_note or is_header or _is_total(cells, labels, is_last):
+            skipped.append(number)
+        else:
+            rows.append((number, cells))
+        previous = number
+    check_row_count(len(rows))
+    return rows, skipped
+
+
+def _is_total(cells: list[Cell], labels: list[Cell], is_last: bool) -> bool:
+    """A customer called Total has more than its name beside the figures."""
+    if len(labels) > 1:
+        return False
+    is_named = any(isinstance(cell, str) and TOTAL.fullmatch(cell) for cell in cells)
+    return is_named or (is_last and not labels)
+
+
+def _table(sheet: Sheet, recognised: Callable[[list[Cell]], int]) -> Table:
+    top = sheet.rows[:SPARE_ROWS]
+    scores = [recognised(cells) for _, cells in top]
+    if max(scores) < 2:
+        # In a language that we do not know, the header is the first row that is nearly full.
+        widths = [sum(cell != "" for cell in cells) for _, cells in top]
+        scores = [width > 0.7 * max(widths) for width in widths]
+    position = scores.index(max(scores))
+    number, headers = top[position]
+    return Table(sheet.name, number, headers, sheet.rows[position + 1 :])

@@ -1,0 +1,62 @@
+"""Matches lines to own vehicles and to rate cards."""
+
+from collections import defaultdict
+
+from django.core.exceptions import ValidationError
+
+from planner.importing.matching import Matcher, Wrong
+from planner.importing.reading import Line
+from planner.models import ContractedVehicle, InternalVehicle
+
+
+class VehicleMatcher(Matcher):
+    def _load(self) -> None:
+        vehicles = InternalVehicle.objects.select_related("depot").prefetch_related("absences")
+        self._vehicles = {vehicle.code: vehicle for vehicle in vehicles}
+
+    def _match(self, line: Line) -> None:
+        values = dict(line.values)
+        code, absences = values.pop("code"), values.pop("absences", None) or []
+        if not code:
+            raise Wrong("code", "It is empty, and every vehicle needs a name or a number plate.")
+        vehicle = self._vehicles.get(code) or InternalVehicle(code=code)
+        change = self._keep(line, vehicle, self._checked(vehicle, values), values)
+        self._vehicles[code] = vehicle
+        stored = vehicle.absences.all() if vehicle.pk else ()
+        before = sorted((each.first_day, each.last_day, each.reason) for each in stored)
+        if "absences" in line.values and absences != before:
+            change.absences, change.fields["absences"] = absences, (before, absences)
+
+
+class OfferMatcher(Matcher):
+    """A rate card is known by its contractor, its vehicle and its first day."""
+
+    def _load(self) -> None:
+        super()._load()
+        self._cards: defaultdict[tuple[str, str], list[ContractedVehicle]] = defaultdict(list)
+        for card in ContractedVehicle.objects.select_related("contractor", "depot"):
+            self._cards[card.contractor.code, card.code].append(card)
+
+    def match(self) -> None:
+        # An old card must get its end before the new one is checked against it.
+        self._lines = sorted(self._lines, key=lambda line: str(line.values.get("valid_from") or ""))
+        super().match()
+
+    def _match(self, line: Line) -> None:
+        values, given = self._split(line.values)
+        contractor, is_new = self._named(self._kind.owner, given)
+        self._check_owner(contractor, given)
+        cards = self._cards[contractor.code, values["code"]]
+        same = (each for each in cards if each.valid_from == values.get("valid_from"))
+        only = cards[0] if len(cards) == 1 and "valid_from" not in values else None
+        card = next(same, only) or ContractedVehicle(contractor=contractor)
+        draft = self._checked(card, values)
+        try:
+            for other in cards:
+                if other is not card:
+                    draft.check_against(other)
+        except ValidationError as error:
+            raise Wrong("valid_from", error.messages[0]) from None
+        if self._keep(line, card, draft, values).is_new:
+            cards.append(card)
+        self._keep_owner(line, contractor, is_new, given)

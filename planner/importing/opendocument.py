@@ -1,0 +1,73 @@
+"""ODS, as a stream: a file can repeat one cell a billion times, and libraries unfold that."""
+
+import datetime
+import re
+import zipfile
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, iterparse
+
+from planner.importing.cells import (
+    MAX_COLUMNS,
+    MAX_ROWS,
+    SPARE_ROWS,
+    Cell,
+    Sheet,
+    SheetBuilder,
+    check_row_count,
+)
+
+OFFICE, TABLE, TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text")
+)
+DURATION = re.compile(r"P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
+
+
+def read_ods(archive: zipfile.ZipFile) -> Iterator[Sheet]:
+    for table in archive.read("content.xml").split(b"</table:table>"):
+        # Formatted empty rows are few, since they come as repeats.
+        check_row_count(table.count(b"</table:table-row>") - 2 * SPARE_ROWS)
+    builder, number = SheetBuilder(""), 0
+    with archive.open("content.xml") as stream:
+        for _, element in iterparse(stream):
+            if element.tag == f"{TABLE}table-row":
+                times = int(element.get(f"{TABLE}number-rows-repeated", 1))
+                cells = _cells(element)
+                for repeat in range(
+                    min(times, 2 * MAX_ROWS) if any(cell != "" for cell in cells) else 0
+                ):
+                    builder.add(number + repeat + 1, cells)
+                number += times
+                element.clear()
+            elif element.tag == f"{TABLE}table":
+                yield Sheet(element.get(f"{TABLE}name", ""), builder.sheet.rows)
+                builder, number = SheetBuilder(""), 0
+                element.clear()
+
+
+def _cells(row: Element) -> list[Cell]:
+    cells: list[Cell] = []
+    for element in row:
+        times = int(element.get(f"{TABLE}number-columns-repeated", 1))
+        cells += [_value(element)] * min(times, MAX_COLUMNS + 1 - len(cells))
+    return cells
+
+
+def _value(cell: Element) -> Cell:
+    kind = cell.get(f"{OFFICE}value-type")
+    text = "\n".join(_text(part) for part in cell if part.tag == f"{TEXT}p")
+    if kind in ("float", "currency", "percentage") and not re.fullmatch(r"0\d+|#.*", text):
+        return float(cell.attrib[f"{OFFICE}value"])
+    if kind == "date":
+        return datetime.datetime.fromisoformat(cell.attrib[f"{OFFICE}date-value"])
+    if kind == "time" and (parts := DURATION.fullmatch(cell.attrib[f"{OFFICE}time-value"])):
+        days, hours, minutes, seconds = (float(part or 0) for part in parts.groups())
+        return datetime.timedelta(days, seconds, hours=hours, minutes=minutes)
+    if kind == "boolean":
+        return cell.get(f"{OFFICE}boolean-value") == "true"
+    return text or cell.get(f"{OFFICE}string-value", "")
+
+
+def _text(element: Element) -> str:
+    spaces = {"s": " " * min(int(element.get(f"{TEXT}c", 1)), 100), "tab": "\t", "line-break": "\n"}
+    own = spaces.get(element.tag.removeprefix(TEXT), element.text or "")
+    return own + "".join(_text(part) + (part.tail or "") for part in element)

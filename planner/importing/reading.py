@@ -1,0 +1,133 @@
+"""The rows of a table as values by field, with what is wrong in each."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from planner.importing import BadValue, Fault, Question, dates, numbers, times
+from planner.importing.cells import Cell, shown
+from planner.importing.headers import Column, Mappings
+from planner.importing.kinds import OWNER, Field, Kind
+from planner.importing.layout import Row
+from planner.importing.values import Style, ValueReader
+from planner.models import Company
+
+ADDRESS_PARTS = (("address",), ("street2",), ("postcode", "town"), ("region",), ("country",))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choices:
+    """The user's answers. An empty one leaves it to the file."""
+
+    date: datetime.date | None = None
+    sheet: str = ""
+    encoding: str = ""
+    decimal: str = ""
+    dates: str = ""
+    places: str = ""  # "swap" those that are near a depot when swapped; "keep" all as given
+    numbering: str = ""  # "daily" if order numbers start again each day, or "unique"
+    columns: Mappings = field(default_factory=dict)
+
+
+@dataclass
+class Line:
+    """`values` has an entry for each field with a column: None where the cell is empty."""
+
+    row: int
+    values: dict[str, Any]
+    faults: list[Fault]
+
+
+class LineReader:
+    def __init__(
+        self, kind: Kind, columns: Sequence[Column], rows: Sequence[Row], choices: Choices
+    ) -> None:
+        self.questions: dict[str, Question] = {}
+        self._width, self._reader = len(columns), ValueReader(kind, Company.load())
+        used = [(column, column.field) for column in columns if column.field]
+        self._titles = {name: column.title for column, each in used[::-1] for name in each.fills}
+        self._titles |= {each.name: column.title for column, each in used}
+        styles = _styles(used, rows, choices)
+        # Columns repeat their values, so each is read once.
+        self._columns: list[tuple[Column, Field, Style, dict[tuple[type, Cell], Any]]] = [
+            (column, each, style, {}) for (column, each), style in zip(used, styles, strict=True)
+        ]
+
+    def title(self, name: str) -> str:
+        return self._titles.get(name, "")
+
+    def fault(self, line: Line, name: str, text: str) -> None:
+        line.faults.append(Fault(line.row, self.title(name), text))
+
+    def read(self, number: int, cells: list[Cell]) -> Line:
+        line = Line(number, {}, [])
+        if len(cells) > self._width:
+            text = f"{shown(cells[-1])} lies beyond the last header. Is a separator inside a value?"
+            line.faults.append(Fault(number, "", text))
+        for column, each, style, known in self._columns:
+            cell = cells[column.index] if column.index < len(cells) else ""
+            try:
+                if (key := (type(cell), cell)) not in known:
+                    known[key] = self._reader.read(each, cell, style)
+                line.values[each.name] = known[key]
+            except BadValue as error:
+                self.fault(line, each.name, f"{shown(cell)} {error}.")
+                if isinstance(error, numbers.Ambiguous):
+                    text = f"What is {shown(cell)} in row {number}, {column.title}?"
+                    question = Question(error.option, text, list(error.readings.items()))
+                    self.questions.setdefault(error.option, question)
+        self._combine(line.values)
+        return line
+
+    def _combine(self, values: dict[str, Any]) -> None:
+        for _, each, _, _ in self._columns:
+            if len(each.fills) == 2:
+                pair = values.pop(each.name, None) or (None, None)
+                for name, value in zip(each.fills, pair, strict=True):
+                    if values.get(name) is None:
+                        values[name] = value
+        for prefix in ("", OWNER):
+            if f"{prefix}address" in self._titles:
+                lines = (
+                    [values.pop(prefix + name, None) for name in part] for part in ADDRESS_PARTS
+                )
+                parts = (" ".join(filter(None, line)) for line in lines)
+                values[f"{prefix}address"] = ", ".join(filter(None, parts)) or None
+
+
+def _styles(
+    used: Sequence[tuple[Column, Field]], rows: Sequence[Row], choices: Choices
+) -> list[Style]:
+    """A column's own cells decide how it is read, and failing that those of the whole file."""
+    marks: list[set[str]] = []
+    orders: list[set[str]] = []
+    clocks: list[Cell] = []
+    for column, each in used:
+        cells = {row[column.index] for _, row in rows if column.index < len(row)}
+        marks.append(_marks(each, cells))
+        orders.append(dates.date_orders(cells, choices.date) if each.form == "date" else set())
+        clocks += cells if each.form in ("time", "window") else ()
+    is_compact = times.has_compact_times(clocks)
+    return [
+        Style(
+            unit=column.unit if each.measure != "numbering" else "",
+            decimal=choices.decimal or _only(own_marks or set().union(*marks)),
+            dates=choices.dates or _only(own_orders or set().union(*orders)),
+            has_compact_times=is_compact,
+        )
+        for (column, each), own_marks, own_orders in zip(used, marks, orders, strict=True)
+    ]
+
+
+def _marks(each: Field, cells: set[Cell]) -> set[str]:
+    if each.form == "degrees":
+        signs = {".": numbers.POINT, ",": numbers.COMMA}
+        return {
+            signs[sign] for cell in cells if isinstance(cell, str) for sign in signs if sign in cell
+        }
+    return numbers.decimal_marks(cells) if each.form in ("number", "money") else set()
+
+
+def _only(found: set[str]) -> str:
+    return next(iter(found)) if len(found) == 1 else ""

@@ -1,0 +1,101 @@
+"""Times of day, windows and lengths of time, as people and spreadsheets write them."""
+
+import datetime
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+
+from planner.importing import BadValue
+from planner.importing.cells import Cell, as_text
+from planner.importing.numbers import plain
+
+Window = tuple[datetime.time | None, datetime.time | None]
+DAY = 86_400
+CLOCK = re.compile(
+    r"(?P<hour>\d{1,2})(?:(?P<mark>[:.,h]) ?(?P<minute>\d{1,2})?"
+    r"(?:[:.](?P<second>\d\d)(?:\.\d+)?)?)?"
+    r" ?(?:(?P<half>[ap])\.? ?m?\.?|h|hrs|uhr)?"
+)
+LEADING_DATE = re.compile(r"^\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}[ t,]+(?=\d{1,2}:)")
+RANGE = re.compile(r"(?:from |between )?(.+?) ?(?:-|\bto\b|\buntil\b|\band\b|\bbis\b) ?(.+)")
+OPEN_START = re.compile(r"(?:by|before|until|bis|<|-) ?(.+)")
+OPEN_END = re.compile(r"(?:from|after|ab|>) ?(.+)|(.+?) ?-")
+ANY_TIME = ("any", "any time", "anytime", "all day")
+SPAN = re.compile(r"(\d{1,3})(?::| ?h(?:ours?|rs?)? ?)(\d\d?)(?::(\d\d)| ?m(?:ins?)?)?")
+
+
+def has_compact_times(cells: Iterable[Cell]) -> bool:
+    """Whether 900 is sure to be 9:00 here, and not minutes after midnight."""
+    figures = {
+        each for cell in set(cells) for each in re.findall(r"(?<![\d.,])\d{3,4}\b", as_text(cell))
+    }
+    return any(each[0] == "0" or int(each) % 15 or int(each) > 1440 for each in figures)
+
+
+def time(cell: Cell, *, is_compact: bool = False) -> datetime.time:
+    if isinstance(cell, datetime.datetime):
+        cell = cell.time()
+    if isinstance(cell, datetime.time | datetime.timedelta):
+        return _at(_seconds(cell))
+    text = LEADING_DATE.sub("", plain(as_text(cell)).lower())
+    text = {"noon": "12:00", "midnight": "24:00"}.get(text, text)
+    if re.fullmatch(r"0[.,]\d{3,}", text) or (isinstance(cell, float) and 0 < cell < 1):
+        return _at(60 * round(float(text.replace(",", ".")) * 1440))
+    if re.fullmatch(r"\d{3,4}", text):
+        if not is_compact:
+            raise BadValue("could be a time or a number of minutes. Write it like 09:00")
+        text = f"{text[:-2]}:{text[-2:]}"
+    parts = CLOCK.fullmatch(text)
+    if not parts:
+        raise BadValue("is not a time, such as 08:30")
+    hour, minute = int(parts["hour"]), parts["minute"] or "00"
+    if len(minute) == 1 and parts["mark"] in ".,":
+        # A spreadsheet drops the zero of 8.30.
+        if minute >= "5":
+            raise BadValue("could be hours and minutes, or a decimal. Write it like 08:30")
+        minute += "0"
+    if int(minute) > 59 or int(parts["second"] or 0) > 59 or (parts["half"] and hour > 12):
+        raise BadValue("is not a time, such as 08:30")
+    if parts["half"]:
+        hour = hour % 12 + 12 * (parts["half"] == "p")
+    return _at(3600 * hour + 60 * int(minute) + int(parts["second"] or 0))
+
+
+def window(cell: Cell, *, is_compact: bool = False) -> Window:
+    text = plain(as_text(cell)).lower()[:80]
+    if text in ANY_TIME:
+        return None, None
+    if parts := OPEN_START.fullmatch(text):
+        return None, time(parts[1], is_compact=is_compact)
+    if parts := RANGE.fullmatch(text):
+        start, end = (time(half, is_compact=is_compact) for half in parts.groups())
+        # In 1-5 pm, the pm is for both.
+        if "p" in parts[2] and "a" not in parts[1] and start.hour + 12 < end.hour + 1:
+            start = start.replace(hour=start.hour + 12)
+        return start, end
+    if parts := OPEN_END.fullmatch(text):
+        return time(parts[1] or parts[2], is_compact=is_compact), None
+    raise BadValue("is not a window, such as 08:00-12:00")
+
+
+def span(cell: Cell) -> Decimal | None:
+    """The minutes of 1:30, 1h30 or a time cell. None for anything else, such as a plain number."""
+    if isinstance(cell, datetime.time | datetime.timedelta):
+        return Decimal(_seconds(cell)) / 60
+    if isinstance(cell, str) and (parts := SPAN.fullmatch(plain(cell).lower())):
+        hours, minutes, seconds = (int(part or 0) for part in parts.groups())
+        return 60 * hours + minutes + Decimal(seconds) / 60
+    return None
+
+
+def _seconds(cell: datetime.time | datetime.timedelta) -> int:
+    if isinstance(cell, datetime.timedelta):
+        return round(cell.total_seconds())
+    return round(3600 * cell.hour + 60 * cell.minute + cell.second + cell.microsecond / 1e6)
+
+
+def _at(seconds: int) -> datetime.time:
+    if not 0 <= seconds <= DAY:
+        raise BadValue("is not within one day")
+    seconds = DAY - 60 if seconds == DAY else seconds
+    return datetime.time(seconds // 3600, seconds // 60 % 60, seconds % 60)

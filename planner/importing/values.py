@@ -1,0 +1,170 @@
+"""A cell as the value of its field, within the limits of the database."""
+
+import datetime
+import re
+from dataclasses import dataclass
+from decimal import ROUND_HALF_UP, Decimal
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.core.validators import validate_email
+from django.db import models
+
+from planner.importing import BadValue, dates, numbers, times, units
+from planner.importing.cells import Cell, as_text, folded
+from planner.importing.kinds import Field, Kind
+from planner.models import Company, Depot
+from planner.templatetags.figures import SYMBOLS
+
+ERRORS = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|NV|WERT!|BEZUG!|##+)|Err:\d+")
+BLANKS = {"-", "--", "–", "—", "n/a", "na", "null", "none", "no limit", "unlimited"}
+FLAGS = dict.fromkeys(("yes", "y", "true", "t", "1", "x", "ja", "wahr", "active", "on", "✓"), True)
+FLAGS |= dict.fromkeys(("no", "n", "false", "f", "0", "nein", "falsch", "inactive", "off"), False)
+ABSENCE = re.compile(r"(\S+?)(?: (?:to|-|–) (\S+))?(?: \((.*)\))?", re.DOTALL)
+LONGEST_NOTE = 10_000
+
+
+@dataclass
+class Style:
+    """How one column is written."""
+
+    unit: str = ""
+    decimal: str = ""
+    dates: str = ""
+    has_compact_times: bool = False
+
+
+class ValueReader:
+    def __init__(self, kind: Kind, company: Company) -> None:
+        self._kind, self._company = kind, company
+        self._depots: dict[str, list[Depot]] = {}
+        depots = list(Depot.objects.all())
+        for depot in depots:
+            self._depots.setdefault(folded(depot.name), []).append(depot)
+        for depot in depots:
+            self._depots[folded(depot.code)] = self._depots[depot.code] = [depot]
+
+    def read(self, field: Field, cell: Cell, style: Style) -> Any:
+        """None for an empty cell."""
+        if isinstance(cell, str):
+            if ERRORS.fullmatch(cell):
+                raise BadValue("is a spreadsheet’s error, not a value")
+            if not cell or (field.form not in ("text", "depot") and cell.lower() in BLANKS):
+                return None
+        match field.form:
+            case "text":
+                return self._text(field, cell)
+            case "number" | "money":
+                return self._amount(field, cell, style)
+            case "degrees":
+                return numbers.degrees(cell)
+            case "place":
+                return numbers.coordinates(cell)
+            case "date":
+                return dates.date(cell, style.dates)
+            case "time":
+                return times.time(cell, is_compact=style.has_compact_times)
+            case "window":
+                return times.window(cell, is_compact=style.has_compact_times)
+            case "names":
+                return self._names(field, cell)
+            case "flag":
+                return _flag(cell)
+            case "depot":
+                return self._depot(as_text(cell))
+            case "absences":
+                return _absences(as_text(cell), style)
+
+    def _text(self, field: Field, cell: Cell) -> str:
+        text = as_text(cell)
+        is_code = field.name.endswith(("code", "reference"))
+        if is_code and re.fullmatch(r"\d[.,]\d+[eE]\+\d\d", text):
+            raise BadValue("has lost digits in a spreadsheet. Format the column as text")
+        if "\0" in text:
+            raise BadValue("has a character that cannot be stored")
+        most = (not field.fills and self._kind.model_field(field.name).max_length) or LONGEST_NOTE
+        if len(text) > most:
+            raise BadValue(f"has {len(text):,} letters, and the limit is {most:,}")
+        if field.name.endswith("email"):
+            try:
+                validate_email(text)
+            except ValidationError:
+                raise BadValue("is not an email address") from None
+        return text
+
+    def _amount(self, field: Field, cell: Cell, style: Style) -> Decimal | int:
+        value = times.span(cell) if field.measure == "minutes" else None
+        if value is None:
+            value, beside = numbers.number(cell, style.decimal)
+            value *= self._factor(field, beside, style.unit)
+        if value < 0:
+            raise BadValue("is below zero")
+        stored = self._kind.model_field(field.name)
+        if isinstance(stored, models.DecimalField):
+            places, most = stored.decimal_places, 10 ** (stored.max_digits - stored.decimal_places)
+        else:
+            places, most = (
+                0,
+                2**15 if isinstance(stored, models.PositiveSmallIntegerField) else 2**31,
+            )
+        if value > most - 1:
+            raise BadValue(f"is above the limit of {most - 1:,}")
+        if not places and not field.measure and value % 1:
+            raise BadValue("is not a whole number")
+        rounded = abs(value).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP)
+        return rounded if places else int(rounded)
+
+    def _factor(self, field: Field, beside: str, unit: str) -> Decimal:
+        currency = self._company.currency
+        if field.form == "money":
+            for sign in (
+                currency,
+                SYMBOLS.get(currency, "$" if currency.endswith("D") else currency),
+            ):
+                beside = beside.replace(sign, "")
+            if beside.strip() and not (field.measure and beside.strip().startswith("/")):
+                raise BadValue(f"is not an amount in {currency}, the currency of the settings")
+        if word := re.sub(r"[ /.]", "", beside.lower()):
+            unit = units.SPELLINGS.get(field.measure, {}).get(word, "")
+            if not unit:
+                raise BadValue("is not a number in a unit that is known here")
+        if not unit:
+            return Decimal(1)
+        sizes = units.MEASURES[field.measure]
+        return (
+            sizes[unit].size / sizes[units.usual(field.measure, self._company.distance_unit)].size
+        )
+
+    def _names(self, field: Field, cell: Cell) -> list[str]:
+        names = [name.strip() for name in re.split(r"[,;|\n]", as_text(cell)) if name.strip()]
+        most = self._kind.model_field(field.name).base_field.max_length
+        if any(len(name) > most or "\0" in name for name in names):
+            raise BadValue(f"has a name of more than {most} letters. Put commas between names")
+        return names
+
+    def _depot(self, text: str) -> Depot | None:
+        found = self._depots.get(text) or self._depots.get(folded(text), [])
+        if len(found) > 1:
+            raise BadValue("is the name of several depots. Use the code")
+        if not found and folded(text) not in {"any", "any depot", *BLANKS}:
+            raise BadValue("is not the code or name of a depot. Add the depot first")
+        return found[0] if found else None
+
+
+def _flag(cell: Cell) -> bool:
+    if as_text(cell).lower() not in FLAGS:
+        raise BadValue("is not yes or no")
+    return FLAGS[as_text(cell).lower()]
+
+
+def _absences(text: str, style: Style) -> list[tuple[datetime.date, datetime.date, str]]:
+    absences = []
+    for entry in re.split(r"[;\n]\s*(?=\d+[-/.]\d+[-/.]\d+)", text):
+        parts = ABSENCE.fullmatch(entry.strip())
+        if not parts or len(parts[3] or "") > 200:
+            raise BadValue("is not like 2027-03-04 to 2027-03-06 (service); 2027-05-01")
+        first, last = (dates.date(day or parts[1], style.dates) for day in parts.groups()[:2])
+        if last < first:
+            raise BadValue("ends before it starts")
+        absences.append((first, last, parts[3] or ""))
+    return sorted(absences)

@@ -1,0 +1,101 @@
+"""XLSX and XLS. Their readers are those that tell a cell's format and errors."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from typing import Any, cast
+
+import openpyxl
+import xlrd
+
+from planner.importing import Unreadable
+from planner.importing.cells import (
+    MAX_COLUMNS,
+    MAX_ROWS,
+    SPARE_ROWS,
+    Cell,
+    Sheet,
+    SheetBuilder,
+    check_row_count,
+    formatted,
+)
+
+LAST_ROW = 1_048_576
+FILLED_ROW = re.compile(
+    rb"</(?:\w+:)?(?:v|is)></(?:\w+:)?c>(?:<(?:\w+:)?c [^>]*/>)*</(?:\w+:)?row>"
+)
+UNCALCULATED = re.compile(
+    rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+)
+
+
+def read_xlsx(content: bytes, archive: zipfile.ZipFile) -> Iterator[Sheet]:
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
+            _glance_at(archive.read(name))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")
+        book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        for page in book.worksheets:
+            if page.sheet_state == "visible":
+                yield _xlsx_sheet(page)
+
+
+def _glance_at(xml: bytes) -> None:
+    """Far quicker than parsing it."""
+    if xml.count(b"row>") > MAX_ROWS:
+        check_row_count(sum(1 for _ in FILLED_ROW.finditer(xml)) - SPARE_ROWS)
+    if b"</f>" in xml and (formula := UNCALCULATED.search(xml)):
+        raise Unreadable(
+            f"The formula in cell {formula[1].decode()} has never been calculated. "
+            "Open the workbook in a spreadsheet program and save it again."
+        )
+
+
+def _xlsx_sheet(page: Any) -> Sheet:
+    # Programs write wrong sizes, and the reader would trust them.
+    page.reset_dimensions()
+    builder = SheetBuilder(page.title)
+    for number, row in enumerate(page.iter_rows(), 1):
+        if number > LAST_ROW:
+            raise ValueError("a row lies beyond the end of the sheet")
+        if row:
+            builder.add(number, [_xlsx_cell(cell) for cell in row[: MAX_COLUMNS + 1]])
+    return builder.sheet
+
+
+def _xlsx_cell(cell: Any) -> Cell:
+    value: Cell | int | None = cell.value
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return formatted(float(value), cell.number_format or "")
+    return "" if value is None else value
+
+
+def read_xls(content: bytes) -> Iterator[Sheet]:
+    book = xlrd.open_workbook(
+        file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
+    for page in book.sheets():
+        if not page.visibility:
+            builder = SheetBuilder(page.name)
+            for index in range(page.nrows):
+                builder.add(index + 1, [_xls_cell(book, cell) for cell in page.row(index)])
+            yield builder.sheet
+
+
+def _xls_cell(book: Any, cell: Any) -> Cell:
+    if cell.ctype == xlrd.XL_CELL_NUMBER:
+        pattern = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        return formatted(cell.value, pattern.format_str if pattern else "")
+    if cell.ctype == xlrd.XL_CELL_DATE:
+        if cell.value < 2:
+            return datetime.timedelta(seconds=round(cell.value * 86400))
+        return cast(Cell, xlrd.xldate_as_datetime(cell.value, book.datemode))
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return bool(cell.value)
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return str(xlrd.error_text_from_code.get(cell.value, "#VALUE!"))
+    return str(cell.value)

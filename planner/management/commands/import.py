@@ -1,0 +1,134 @@
+import sys
+from argparse import ArgumentParser
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from django.core.management.base import BaseCommand, CommandError
+
+from optimizer.commands.summary import printable
+from planner.importing.cells import MAX_BYTES
+from planner.importing.headers import IGNORED, header_key
+from planner.importing.kinds import KINDS, Kind
+from planner.importing.preview import Preview, carry_out, preview
+from planner.importing.reading import Choices
+from planner.importing.units import MEASURES
+from planner.importing.wording import differences, outcome, tally
+from planner.management.arguments import day
+from planner.runtime.database import require_schema
+
+MOST_LINES = 50
+
+
+class Command(BaseCommand):
+    help = "Loads a spreadsheet: CSV, TSV, XLSX, XLS or ODS. It is all or nothing."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("kind", choices=KINDS, metavar="KIND", help=", ".join(KINDS))
+        parser.add_argument("file", metavar="FILE", help="- for standard input")
+        parser.add_argument(
+            "--date", help="for orders that have none: YYYY-MM-DD, today or tomorrow"
+        )
+        parser.add_argument("--dry-run", action="store_true", help="only say what it would do")
+        parser.add_argument("--skip-bad-rows", action="store_true", help="import the others")
+        parser.add_argument(
+            "--column",
+            action="append",
+            default=[],
+            metavar="HEADER=FIELD[:UNIT]",
+            help=f"what a column is, or {IGNORED}. It is remembered.",
+        )
+        answers = parser.add_argument_group("answers, for what a file leaves open")
+        answers.add_argument("--sheet", default="", metavar="NAME")
+        answers.add_argument("--encoding", default="", help="of a text file, such as cp1250")
+        answers.add_argument("--decimal", default="", choices=("point", "comma"))
+        answers.add_argument("--dates", default="", choices=("dmy", "mdy"))
+        answers.add_argument("--numbering", default="", choices=MEASURES["numbering"])
+        answers.add_argument("--places", default="", choices=("swap", "keep", "swap-and-keep"))
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        require_schema()
+        kind, content = KINDS[options["kind"]], _read(options["file"])
+        names = ("sheet", "encoding", "decimal", "dates", "numbering", "places")
+        choices = Choices(
+            date=day(options["date"]) if options["date"] else None,
+            columns=dict(_mapping(kind, text) for text in options["column"]),
+            **{name: options[name] for name in names},
+        )
+        if options["dry_run"]:
+            result = preview(kind, content, choices)
+            is_fine = result.can_import(skip_bad_rows=options["skip_bad_rows"])
+        else:
+            result, is_fine = carry_out(
+                kind, content, choices, skip_bad_rows=options["skip_bad_rows"]
+            )
+        for line in _changes(result) if options["dry_run"] else ():
+            self.stdout.write(printable(line))
+        for line in _troubles(result):
+            self.stderr.write(printable(line), style_func=str)
+        if not is_fine:
+            raise CommandError(_refusal(result), returncode=2)
+        self.stdout.write(
+            f"Would import: {tally(result)}." if options["dry_run"] else outcome(result)
+        )
+
+
+def _read(name: str) -> bytes:
+    """One byte over the limit is enough to refuse it."""
+    try:
+        if name == "-":
+            return sys.stdin.buffer.read(MAX_BYTES + 1)
+        with Path(name).open("rb") as file:
+            return file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise CommandError(f"{printable(name)}: {error.strerror}", returncode=2) from None
+
+
+def _mapping(kind: Kind, text: str) -> tuple[str, tuple[str, str]]:
+    header, _, meaning = text.rpartition("=")
+    label, _, unit = meaning.partition(":")
+    if header and label == IGNORED:
+        return header_key(header), (IGNORED, "")
+    for field in kind.fields:
+        if header and header_key(label) in (header_key(field.label), header_key(field.name)):
+            if unit and unit not in (units := MEASURES.get(field.measure, {})):
+                known = ", ".join(units) or "none"
+                raise CommandError(
+                    f"--column {text}: the units of {field.label} are {known}", returncode=2
+                )
+            return header_key(header), (field.name, unit)
+    labels = ", ".join(field.label for field in kind.fields)
+    raise CommandError(f"--column {text}: give HEADER={IGNORED}, or one of {labels}", returncode=2)
+
+
+def _changes(result: Preview) -> Iterator[str]:
+    changes = [each for each in (*result.changes, *result.owners) if each.is_new or each.is_changed]
+    for change in changes[:MOST_LINES]:
+        noun = f"{change.record._meta.verbose_name} {change.record}"
+        if change.is_new:
+            yield f"row {change.row}: new {noun}"
+        else:
+            details = ", ".join("{} {} -> {}".format(*each) for each in differences(change))
+            yield f"row {change.row}: changed {noun}: {details}"
+    if len(changes) > MOST_LINES:
+        yield f"... and {len(changes) - MOST_LINES:,} more"
+
+
+def _troubles(result: Preview) -> Iterator[str]:
+    yield from (f"note: {notice}" for notice in result.notices)
+    yield from map(str, result.faults[:MOST_LINES])
+    if len(result.faults) > MOST_LINES:
+        yield f"... and {len(result.faults) - MOST_LINES:,} more faults"
+    yield from result.obstacles
+    for question in result.questions:
+        yield question.text
+        yield from (
+            f"  --{question.option} {value}: {meaning}" for value, meaning in question.answers
+        )
+
+
+def _refusal(result: Preview) -> str:
+    if not result.obstacles:
+        return f"nothing was imported: {tally(result)}. --skip-bad-rows imports the rest."
+    hint = ' Use --column "HEADER=FIELD", or --date, where that helps.' if result.columns else ""
+    return f"nothing was imported.{hint}"

@@ -1,0 +1,32 @@
+"""What imports keep between requests."""
+
+from django.conf import settings
+from django.db import models
+
+
+class Upload(models.Model):
+    """A file between its preview and its import."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE)
+    kind = models.CharField(max_length=30)
+    name = models.CharField(max_length=255)
+    content = models.BinaryField()
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class ColumnMapping(models.Model):
+    """What a user once said that a header means."""
+
+    kind = models.CharField(max_length=30)
+    header = models.TextField()
+    field = models.CharField(max_length=50)
+    unit = models.CharField(max_length=20, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="header_once", fields=["kind", "header"])]
+
+    def __str__(self) -> str:
+        return f"{self.header}: {self.field}"

@@ -1,0 +1,86 @@
+"""Writes tables as CSV or XLSX. Text stays text, whatever it starts with."""
+
+import csv
+import datetime
+import io
+import re
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from itertools import chain
+
+import xlsxwriter
+from django.http import FileResponse, Http404, StreamingHttpResponse
+from django.http.response import HttpResponseBase
+from django.utils.http import content_disposition_header
+
+Value = str | int | float | Decimal | datetime.date | datetime.time | None
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def guarded(text: str) -> str:
+    """An apostrophe keeps a spreadsheet from running the text as a formula."""
+    return f"'{text}" if text.lstrip("' ").startswith(FORMULA_STARTS) else text
+
+
+def as_csv(value: Value) -> str:
+    if isinstance(value, Decimal):
+        text = f"{value:f}".rstrip("0").rstrip(".") if value % 1 else f"{value:.0f}"
+        # 1.125 is a thousand and more in half of Europe, and 1.1250 is not.
+        return f"{text}0" if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", text) else text
+    if isinstance(value, datetime.time):
+        return value.isoformat("seconds" if value.second else "minutes")
+    return "" if value is None else guarded(value) if isinstance(value, str) else str(value)
+
+
+def csv_lines(headers: Sequence[Value], rows: Iterable[Sequence[Value]]) -> Iterator[str]:
+    buffer = io.StringIO()
+    writer = csv.writer(buffer)
+    for row in chain([headers], rows):
+        writer.writerow(map(as_csv, row))
+        if buffer.tell() > 50_000:
+            yield buffer.getvalue()
+            buffer.truncate(buffer.seek(0))
+    yield buffer.getvalue()
+
+
+def download(
+    name: str, ending: str, headers: Sequence[Value], rows: Iterable[Sequence[Value]]
+) -> HttpResponseBase:
+    """In bounded memory, however many rows there are."""
+    filename = re.sub(r"[^\w.-]+", "-", name).strip("-.")[:100] + f".{ending}"
+    if ending == "xlsx":
+        return FileResponse(_workbook(headers, rows), as_attachment=True, filename=filename)
+    if ending != "csv":
+        raise Http404
+    # Without the byte order mark, Excel reads UTF-8 as a code page.
+    return StreamingHttpResponse(
+        chain(["\ufeff"], csv_lines(headers, rows)),
+        content_type="text/csv; charset=utf-8",
+        headers={"Content-Disposition": content_disposition_header(True, filename) or ""},
+    )
+
+
+def _workbook(headers: Sequence[Value], rows: Iterable[Sequence[Value]]) -> io.BufferedRandom:
+    file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
+    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+        sheet, bold = book.add_worksheet(), book.add_format({"bold": True})
+        day, clock, text = (
+            book.add_format({"num_format": each}) for each in ("yyyy-mm-dd", "hh:mm", "@")
+        )
+        sheet.freeze_panes(1, 0)
+        for column, header in enumerate(headers):
+            sheet.set_column(column, column, max(len(str(header)) + 3, 14))
+            sheet.write_string(0, column, str(header), bold)
+        for number, row in enumerate(rows, 1):
+            for column, value in enumerate(row):
+                if isinstance(value, datetime.date | datetime.time):
+                    sheet.write_datetime(
+                        number, column, value, clock if isinstance(value, datetime.time) else day
+                    )
+                elif isinstance(value, str):
+                    sheet.write_string(number, column, value, text) if value else None
+                elif value is not None:
+                    sheet.write_number(number, column, float(value))
+    file.seek(0)
+    return file

@@ -1,0 +1,26 @@
+// A chosen file goes straight to its preview, and the preview follows each correction.
+
+const file = document.querySelector("input[data-submits]");
+file?.addEventListener("change", () => {
+  const isTooLarge = file.files[0]?.size > Number(file.dataset.mostBytes);
+  file.setCustomValidity(isTooLarge ? "The file is larger than 20 MB, which is the limit. Split it." : "");
+  if (file.files.length) file.form.requestSubmit();
+});
+
+const preview = document.querySelector("form[data-previews]");
+preview?.addEventListener("change", ({ target }) => {
+  // A typed date changes with each digit, so it waits for Enter or the next field.
+  if (target.type === "date") target.addEventListener("blur", () => refresh(target), { once: true });
+  else refresh(target);
+});
+
+function refresh(field) {
+  // A unit belongs to the field that was there before.
+  if (field.name.startsWith("field:")) preview.elements[field.name.replace("field:", "unit:")]?.remove();
+  sessionStorage.setItem("corrected", field.name);
+  preview.requestSubmit();
+}
+
+const corrected = preview?.elements[sessionStorage.getItem("corrected")];
+sessionStorage.removeItem("corrected");
+corrected?.focus?.();

@@ -1,0 +1,83 @@
+"""Legs that the road server has given before, in a row for each place."""
+
+import datetime
+import hashlib
+from collections.abc import Sequence
+
+import numpy as np
+import psycopg
+from django.db import connection, transaction
+from django.db.models.functions import Now
+
+from planner.models import RoadPlace
+from planner.travel.osrm import Point
+from planner.travel.packing import UNKNOWN, Legs, pack, pack_ids, unpack, unpack_ids
+
+# Maps change, and customers come and go.
+LIFETIME = datetime.timedelta(days=90)
+BATCH = 200
+UPDATE = "UPDATE planner_roadplace SET off_road = %s, ends = %s, legs = %s WHERE id = %s"
+
+
+class LegCache:
+    """For distinct points. `legs` is UNKNOWN, and `off_road` NaN, where nothing is stored."""
+
+    def __init__(self, server: str, points: Sequence[Point]) -> None:
+        RoadPlace.objects.filter(created_at__lt=Now() - LIFETIME).delete()
+        self._ids = _ids(hashlib.sha256(server.encode()).hexdigest(), points)
+        self._order = np.argsort(self._ids)
+        self.legs: Legs = np.full((len(points), len(points), 2), UNKNOWN, np.uint32)
+        self.off_road = np.full(len(points), np.nan)
+        position = {place: index for index, place in enumerate(self._ids.tolist())}
+        rising = self._ids[self._order]
+        for place, off_road, ends, legs in _rows(self._ids.tolist()):
+            ids = unpack_ids(ends)
+            ranks = np.searchsorted(rising, ids).clip(max=len(rising) - 1)
+            is_wanted = rising[ranks] == ids
+            # As one number a leg, it is moved several times faster.
+            row = self.legs[position[place]].view(np.uint64).ravel()
+            row[self._order[ranks[is_wanted]]] = unpack(legs).view(np.uint64).ravel()[is_wanted]
+            self.off_road[position[place]] = np.nan if off_road is None else off_road
+
+    def store(self, sources: Sequence[int]) -> None:
+        """Add what is known of these rows to what is stored."""
+        position = {int(self._ids[source]): source for source in sources}
+        places = sorted(position)
+        for first in range(0, len(places), BATCH):
+            with transaction.atomic(), connection.cursor() as cursor:
+                rows = _rows(places[first : first + BATCH], "ORDER BY id FOR UPDATE")
+                updates = [
+                    (*self._merged(position[place], ends, legs), place)
+                    for place, _, ends, legs in rows
+                ]
+                cursor.executemany(UPDATE, updates)
+
+    def _merged(self, source: int, ends: bytes, legs: bytes) -> tuple[float | None, bytes, bytes]:
+        is_known = self.legs[source, :, 0] != UNKNOWN
+        ids, kept = np.unique(np.append(self._ids[is_known], unpack_ids(ends)), return_index=True)
+        merged = np.concatenate([self.legs[source, is_known], unpack(legs)])[kept]
+        off_road = float(self.off_road[source])
+        return None if np.isnan(off_road) else off_road, pack_ids(ids), pack(merged)
+
+
+def _ids(server: str, points: Sequence[Point]) -> np.ndarray:
+    def stored() -> dict[Point, int]:
+        rows = RoadPlace.objects.filter(server=server, lat__in={lat for lat, _ in points})
+        return {(lat, lon): place for lat, lon, place in rows.values_list("lat", "lon", "pk")}
+
+    known = stored()
+    if fresh := sorted(set(points) - set(known)):
+        places = (RoadPlace(server=server, lat=lat, lon=lon) for lat, lon in fresh)
+        RoadPlace.objects.bulk_create(places, ignore_conflicts=True)
+        known = stored()
+    return np.array([known[each] for each in points])
+
+
+def _rows(places: list[int], locking: str = "") -> list[tuple[int, float | None, bytes, bytes]]:
+    """In PostgreSQL's binary form: Django's cursors would have every byte spelt in hex."""
+    connection.ensure_connection()
+    with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
+        query = (
+            f"SELECT id, off_road, ends, legs FROM planner_roadplace WHERE id = ANY(%s) {locking}"
+        )
+        return cursor.execute(query, [places], binary=True).fetchall()

@@ -1,0 +1,126 @@
+"""Looks up the customers that have only an address, at the Nominatim service in NOMINATIM_URL."""
+
+import logging
+import time
+from typing import Any
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import QuerySet
+from django_q.tasks import async_task
+from geopy.exc import GeopyError
+from geopy.geocoders import Nominatim
+
+from planner.models import Customer, Depot, Geocode
+from planner.services.locks import geocoding_turn
+from planner.travel.nearness import FAR_KM, Nearness, km_between
+
+USER_AGENT = "Fleetplan (self-hosted route planner)"
+# The public service allows one request a second, from all of an installation's processes.
+PAUSE_SECONDS, TIMEOUT_SECONDS = 1.1, 15
+# Then the task queues itself again, so that plans get their turn with the worker.
+BATCH_SECONDS = 10
+# Nominatim's rank of a street and of a building.
+STREET, HOUSE = 26, 28
+RIVAL_KM = 1
+
+logger = logging.getLogger(__name__)
+
+
+def waiting() -> QuerySet[Customer]:
+    """Those that the service has not failed on. A known address is answered from the cache."""
+    given_up = Geocode.objects.filter(lat=None, error="").values("address")
+    unplaced = Customer.objects.filter(lat=None, location_doubt="").exclude(address="")
+    return unplaced.exclude(address__in=given_up)
+
+
+def start() -> None:
+    if settings.NOMINATIM_URL and waiting().exists():
+        transaction.on_commit(lambda: async_task("planner.tasks.geocode", save=False))
+
+
+def last_error() -> str:
+    failed = Geocode.objects.exclude(error="").filter(address__in=waiting().values("address"))
+    return failed.order_by("-asked_at").values_list("error", flat=True).first() or ""
+
+
+def geocode() -> None:
+    deadline = time.monotonic() + BATCH_SECONDS
+    with geocoding_turn() as has_turn:
+        if not has_turn or not settings.NOMINATIM_URL:
+            return
+        nearness = Nearness()
+        while time.monotonic() < deadline and (address := _next_address()):
+            answer = Geocode.objects.filter(address=address, error="").first() or _ask(address)
+            if answer.error:
+                return
+            _apply(answer, nearness)
+    start()
+
+
+def _next_address() -> str | None:
+    """Last come those that failed before, so that one bad address cannot block the rest."""
+    addresses = waiting().values_list("address", flat=True)
+    failed = Geocode.objects.exclude(error="").values("address")
+    return addresses.exclude(address__in=failed).first() or addresses.first()
+
+
+def _ask(address: str) -> Geocode:
+    url = urlsplit(settings.NOMINATIM_URL)
+    service = Nominatim(
+        domain=url.netloc + url.path.removesuffix("/search"),
+        scheme=url.scheme,
+        user_agent=USER_AGENT,
+        timeout=TIMEOUT_SECONDS,
+    )
+    fields: dict[str, Any] = {"lat": None, "lon": None, "found": "", "doubt": "", "error": ""}
+    try:
+        query = " ".join(address.split())
+        matches = service.geocode(query, exactly_one=False, limit=3, viewbox=_region()) or []
+        if matches:
+            best = matches[0]
+            fields |= {"lat": best.latitude, "lon": best.longitude, "doubt": _doubt(matches)}
+            fields["found"] = best.address.replace("\0", "")
+    except (GeopyError, ValueError, TypeError, AttributeError) as error:
+        logger.warning("The address service failed: %s", error)
+        fields["error"] = (
+            f"The address service did not answer as it should ({type(error).__name__})."
+        )
+    time.sleep(PAUSE_SECONDS)
+    return Geocode.objects.update_or_create(address=address, defaults=fields)[0]
+
+
+def _region() -> list[tuple[float, float]] | None:
+    """Around the depots. Matches there are preferred, but others are not ruled out."""
+    places = list(Depot.objects.values_list("lat", "lon"))
+    if not places:
+        return None
+    lats, lons = zip(*places, strict=True)
+    return [
+        (max(min(lats) - 1, -90), max(min(lons) - 1.5, -180)),
+        (min(max(lats) + 1, 90), min(max(lons) + 1.5, 180)),
+    ]
+
+
+def _doubt(matches: list[Any]) -> str:
+    best, *others = matches
+    rank = int(best.raw.get("place_rank", HOUSE))
+    if rank < STREET:
+        return "Only the town or area was found"
+    if any(km_between(best.point[:2], other.point[:2]) > RIVAL_KM for other in others):
+        return "Several places match"
+    return "The street was found, but not the house" if rank < HOUSE else ""
+
+
+def _apply(answer: Geocode, nearness: Nearness) -> None:
+    """A pin that someone has set meanwhile stays."""
+    if answer.lat is None or answer.lon is None:
+        return
+    customers = Customer.objects.filter(address=answer.address, lat=None)
+    if (km := nearness.km(answer.lat, answer.lon)) > FAR_KM:
+        doubt = f"The only match is {km:,.0f} km from the nearest depot: {answer.found}"
+        customers.update(location_doubt=doubt)
+    else:
+        doubt = answer.doubt and f"{answer.doubt}: {answer.found}"
+        customers.update(lat=answer.lat, lon=answer.lon, location_doubt=doubt)

@@ -1,0 +1,109 @@
+"""A client for the OSRM server in OSRM_URL."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import httpx
+import numpy as np
+
+from planner.travel.packing import NO_ROAD, Legs
+
+# Latitude and longitude in millionths of a degree, which is all that OSRM keeps.
+Point = tuple[int, int]
+TIMEOUT = httpx.Timeout(30, connect=5)
+PAUSES = (0.5, 2)  # seconds before each further try
+MOST_WAYPOINTS = 50
+
+
+class RoadError(Exception):
+    """Its message tells the user what is wrong."""
+
+
+class TooBig(RoadError):
+    pass
+
+
+class Block(NamedTuple):
+    legs: Legs  # [source, destination]
+    off_road: list[float]  # metres, for the sources and then the destinations
+
+
+def point(lat: float, lon: float) -> Point:
+    return round(lat * 1e6), round(lon * 1e6)
+
+
+class Osrm:
+    """`check` is called before each request, and may raise to stop."""
+
+    def __init__(self, url: str, check: Callable[[], None] = lambda: None) -> None:
+        self._url, self._check = url.rstrip("/"), check
+        # It may have a password in it.
+        self._name = f"The road server at {httpx.URL(url).netloc.decode()}"
+        self._client = httpx.Client(timeout=TIMEOUT, trust_env=False)
+
+    def close(self) -> None:
+        self._client.close()
+
+    def table(self, sources: Sequence[Point], destinations: Sequence[Point]) -> Block:
+        numbers = list(map(str, range(len(sources) + len(destinations))))
+        query = (
+            f"annotations=distance,duration&generate_hints=false"
+            f"&sources={';'.join(numbers[: len(sources)])}"
+            f"&destinations={';'.join(numbers[len(sources) :])}"
+        )
+        answer = self._get("table", [*sources, *destinations], query)
+        try:
+            figures = np.array([answer["distances"], answer["durations"]], float)
+            figures = np.moveaxis(figures.reshape(2, len(sources), len(destinations)), 0, -1)
+            off_road = [
+                float(each["distance"]) for each in answer["sources"] + answer["destinations"]
+            ]
+        except (KeyError, TypeError, ValueError):
+            raise RoadError(f"{self._name} gave an answer that is not OSRM’s.") from None
+        # A distance can be slightly negative.
+        legs = np.rint(figures).clip(0, NO_ROAD)
+        legs[np.isnan(legs).any(axis=-1)] = NO_ROAD
+        return Block(legs.astype(np.uint32), off_road)
+
+    def shape(self, points: Sequence[Point]) -> list[str]:
+        """The way through the points, as encoded polylines of five decimals."""
+        # As in a table, a vehicle may turn round at a stop.
+        query = "overview=full&continue_straight=false&generate_hints=false"
+        parts = []
+        for first in range(0, len(points) - 1, MOST_WAYPOINTS - 1):
+            answer = self._get("route", points[first : first + MOST_WAYPOINTS], query)
+            try:
+                parts.append(str(answer["routes"][0]["geometry"]))
+            except (KeyError, IndexError, TypeError):
+                raise RoadError(f"{self._name} gave an answer that is not OSRM’s.") from None
+        return parts
+
+    def _get(self, service: str, points: Sequence[Point], query: str) -> Any:
+        places = ";".join(f"{lon / 1e6:.6f},{lat / 1e6:.6f}" for lat, lon in points)
+        for pause in (0, *PAUSES):
+            time.sleep(pause)
+            self._check()
+            try:
+                response = self._client.get(f"{self._url}/{service}/v1/driving/{places}?{query}")
+            except httpx.TimeoutException:
+                cause = "did not answer in time"
+            except httpx.HTTPError:
+                cause = "cannot be reached"
+            else:
+                if response.status_code < 500 and response.status_code != 429:
+                    return self._read(response)
+                cause = f"answers with error {response.status_code}"
+        raise RoadError(f"{self._name} {cause}.")
+
+    def _read(self, response: httpx.Response) -> Any:
+        try:
+            answer = response.json()
+            code = str(answer["code"])
+        except (ValueError, KeyError, TypeError):
+            answer, code = None, f"error {response.status_code}, and not in OSRM’s form"
+        if code == "TooBig" or response.status_code == 414:
+            raise TooBig(f"{self._name} refuses even the smallest request as too big.")
+        if code != "Ok":
+            raise RoadError(f"{self._name} answers with {code[:80]}.")
+        return answer

@@ -1,0 +1,93 @@
+"""Gives a plan its road distances, and its routes their shapes."""
+
+import hashlib
+import logging
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+from django.conf import settings
+from django.db import transaction
+from django.db.models import QuerySet
+
+import optimizer
+from planner.models import Company, Plan, RoadMatrix
+from planner.services.day import KM_PER_MILE
+from planner.travel.fetching import survey
+from planner.travel.osrm import Osrm, Point, RoadError, point
+from planner.travel.packing import NO_ROAD, pack, unpack
+
+# OSRM moves a place to the nearest road from any distance, and still answers "Ok".
+MOST_METRES_OFF_ROAD = 1000
+# Its matrices, and the search's copies, take about 40 bytes for each pair.
+MOST_PLACES = 5000
+
+logger = logging.getLogger(__name__)
+
+
+def fetch_legs(
+    held: QuerySet[Plan],
+    problem: optimizer.Problem,
+    progress: Callable[[float], None],
+    check: Callable[[], None],
+) -> dict[int, float]:
+    """Freeze the legs into the plan. Gives the km to a road of each place that is too far off."""
+    if not settings.OSRM_URL:
+        raise RoadError("This worker has no road server: OSRM_URL is not set.")
+    if len(problem.places) > MOST_PLACES:
+        raise RoadError(
+            f"A plan on roads can have {MOST_PLACES:,} places, not {len(problem.places):,}."
+        )
+    with closing(Osrm(settings.OSRM_URL, check)) as server:
+        legs, off_road = survey(server, settings.OSRM_URL, _points(problem), progress)
+    is_off = off_road > MOST_METRES_OFF_ROAD
+    if is_off[: len(problem.depots)].all():
+        raise RoadError(
+            f"The road server’s map does not reach any depot: the nearest road is "
+            f"{off_road[: len(problem.depots)].min() / 1000:,.1f} km from one."
+        )
+    legs[is_off] = legs[:, is_off] = NO_ROAD
+    data = pack(legs)
+    with transaction.atomic():
+        matrix = RoadMatrix(digest=hashlib.sha256(data).hexdigest(), legs=data)
+        if not RoadMatrix.objects.filter(pk=matrix.pk).select_for_update(no_key=True).exists():
+            RoadMatrix.objects.bulk_create([matrix], ignore_conflicts=True)
+        held.update(roads=matrix.pk)
+    return {int(place): float(off_road[place]) / 1000 for place in np.flatnonzero(is_off)}
+
+
+def with_roads(problem: optimizer.Problem, plan: Plan) -> optimizer.Problem:
+    """The problem on the plan's frozen legs, if it has any."""
+    if plan.roads is None:
+        return problem
+    size = len(problem.places)
+    legs = unpack(plan.roads.legs).reshape(size, size, 2)
+    metres = 1000 * (KM_PER_MILE if plan.distance_unit == Company.DistanceUnit.MILES else 1)
+    distances, durations = (
+        np.where(legs[:, :, axis] == NO_ROAD, np.inf, legs[:, :, axis] / unit)
+        for axis, unit in enumerate((metres, 60))
+    )
+    return replace(problem, distances=distances, durations=durations)
+
+
+def shapes(problem: optimizer.Problem, routes: Sequence[optimizer.Route]) -> list[list[str]]:
+    """Until the server fails. The other routes are drawn straight, with the same figures."""
+    points, found = _points(problem), list[list[str]]()
+    with closing(Osrm(settings.OSRM_URL)) as server:
+        for route in routes:
+            places = [
+                problem.depot_place[route.depot],
+                *map(problem.order_place.__getitem__, route.orders),
+            ]
+            places += places[:1] if problem.vehicle_by_id[route.vehicle].is_internal else []
+            try:
+                found.append(server.shape([points[place] for place in places]))
+            except RoadError as error:
+                logger.warning("Some routes get no shape: %s", error)
+                break
+    return found
+
+
+def _points(problem: optimizer.Problem) -> list[Point]:
+    return [point(place.lat or 0, place.lon or 0) for place in problem.places]

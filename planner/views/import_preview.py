@@ -1,0 +1,101 @@
+"""A preview, arranged for its page."""
+
+from typing import Any
+
+from planner.importing import units
+from planner.importing.cells import as_text
+from planner.importing.changes import Change
+from planner.importing.encodings import CODE_PAGES
+from planner.importing.exporting import header
+from planner.importing.headers import IGNORED, Column
+from planner.importing.kinds import OWNER
+from planner.importing.preview import Preview, samples
+from planner.importing.reading import Choices
+from planner.importing.wording import differences, shown_value
+from planner.models import Company
+
+MOST_ROWS = 100
+SETTLED = {
+    "decimal": ("Decimal mark", {"point": "Point", "comma": "Comma"}),
+    "dates": ("Dates", {"dmy": "Day first", "mdy": "Month first"}),
+    "places": (
+        "Odd places",
+        {"swap": "Swap", "keep": "Keep as given", "swap-and-keep": "Swap, and keep far ones"},
+    ),
+    "numbering": ("Order numbers", {"daily": "Start again each day", "unique": "Never reused"}),
+}
+
+
+def preview_context(result: Preview, choices: Choices) -> dict[str, Any]:
+    company = Company.load()
+    names = _shown_fields(result)
+    return {
+        "company": company,
+        "kind": result.kind,
+        "result": result,
+        "choices": choices,
+        "most_rows": MOST_ROWS,
+        "settings": _settings(result, choices),
+        "columns": [
+            _column(result, column, choices, company)
+            for column in result.columns
+            if column.header or samples(result.rows, column)
+        ],
+        "faults": result.faults[:MOST_ROWS],
+        "labels": [header(result.kind.by_name[name], company) for name in names],
+        "new": [
+            (each.row, [_cell(each, name) for name in names]) for each in result.new[:MOST_ROWS]
+        ],
+        "changed": [
+            (each.row, each.record, differences(each))
+            for each in (result.changed + result.changed_owners)[:MOST_ROWS]
+        ],
+        "owner_noun": result.kind.owner and result.kind.owner._meta.verbose_name,
+    }
+
+
+def _settings(result: Preview, choices: Choices) -> list[tuple[str, str, dict[str, str], str]]:
+    """Answers that can be changed, each with its name, label, options and value."""
+    offered = {name: pair for name, pair in SETTLED.items() if getattr(choices, name)}
+    if len(result.sheets) > 1:
+        offered["sheet"] = "Sheet", {name: name for name in result.sheets}
+    if result.is_code_page or choices.encoding:
+        offered["encoding"] = "Characters", CODE_PAGES
+    asked = {question.option for question in result.questions}
+    return [
+        (name, label, options, getattr(choices, name))
+        for name, (label, options) in offered.items()
+        if name not in asked
+    ]
+
+
+def _column(result: Preview, column: Column, choices: Choices, company: Company) -> dict[str, Any]:
+    name = column.field.name if column.field else IGNORED if column.is_ignored else ""
+    measure = column.field.measure if column.field else ""
+    options = {key: unit.label for key, unit in units.MEASURES.get(measure, {}).items()}
+    if measure == "numbering":
+        options, unit = {"": "ask if one comes again", **options}, column.unit
+    else:
+        unit = measure and (column.unit or units.usual(measure, company.distance_unit))
+    return {
+        "column": column,
+        "field": name,
+        "units": options,
+        "unit": unit,
+        "was": "" if column.key in choices.columns else f"{name}:{unit}",
+        "samples": [as_text(cell)[:40] for cell in samples(result.rows, column, 3)],
+    }
+
+
+def _shown_fields(result: Preview) -> list[str]:
+    given = {result.kind.fields[0].name, "date", *result.kind.names[-1:]}
+    for column in result.columns:
+        given |= set(column.field.fills or [column.field.name]) if column.field else set()
+    return [field.name for field in result.kind.fields if field.name in given - {"absences"}]
+
+
+def _cell(change: Change, name: str) -> str:
+    record = change.record
+    if name.startswith(OWNER):
+        record = getattr(record, "customer", None) or record.contractor
+    return shown_value(getattr(record, name.removeprefix(OWNER)))

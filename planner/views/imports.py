@@ -1,0 +1,136 @@
+"""Loading a spreadsheet: choose it, see what it would do, and import it."""
+
+import datetime
+from typing import Any
+
+from django.contrib import messages
+from django.core.exceptions import PermissionDenied
+from django.db.models.functions import Now
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_http_methods, require_safe
+
+from planner.importing import Unreadable, exporting
+from planner.importing.files import check_size
+from planner.importing.kinds import KINDS, ORDERS, Kind
+from planner.importing.preview import Preview, carry_out, preview
+from planner.importing.reading import Choices
+from planner.importing.wording import outcome
+from planner.models import Company, Depot, Upload
+from planner.spreadsheets import download
+from planner.views.dates import asked_date
+from planner.views.import_preview import preview_context
+from planner.views.setup import may_import, next_step, steps
+
+KEPT_FOR = datetime.timedelta(days=1)
+ANSWERS = ("sheet", "encoding", "decimal", "dates", "numbering", "places")
+
+
+@require_safe
+def overview(request: HttpRequest) -> HttpResponse:
+    context = {"company": Company.load(), "steps": steps(request)}
+    return render(request, "planner/import/overview.html", context)
+
+
+@require_safe
+def template(request: HttpRequest, kind: str, ending: str) -> HttpResponseBase:
+    chosen, company = _kind(kind), Company.load()
+    rows = [exporting.example(chosen, company)]
+    return download(f"{kind}-template", ending, exporting.headers(chosen, company), rows)
+
+
+@require_safe
+def export(request: HttpRequest, kind: str, ending: str) -> HttpResponseBase:
+    chosen, date = _kind(kind), asked_date(request.GET)
+    headers, rows = exporting.headers(chosen, Company.load()), exporting.rows(chosen, date)
+    return download(f"{kind}-{date or ''}", ending, headers, rows)
+
+
+@require_http_methods(["GET", "POST"])
+def choose(request: HttpRequest, kind: str) -> HttpResponse:
+    chosen, company = _permitted(request, kind), Company.load()
+    date = asked_date(request.POST) or asked_date(request.GET) or company.today()
+    if request.method == "POST":
+        try:
+            upload = _store(request, chosen)
+        except Unreadable as error:
+            messages.error(request, str(error))
+        else:
+            query = {"date": date} if chosen is ORDERS else None
+            return redirect(reverse("import-preview", args=[kind, upload.pk], query=query))
+    step = next(each for each in steps(request) if each.kind is chosen)
+    context = {"company": company, "kind": chosen, "step": step, "date": date}
+    return render(request, "planner/import/choose.html", context)
+
+
+@require_http_methods(["GET", "POST"])
+def check(request: HttpRequest, kind: str, upload_id: int) -> HttpResponse:
+    chosen = _permitted(request, kind)
+    upload = Upload.objects.filter(pk=upload_id, kind=kind, user=request.user.pk).first()
+    if upload is None:
+        messages.warning(request, "That file is imported already, or was chosen over a day ago.")
+        return redirect("import", kind)
+    data = request.POST or request.GET
+    choices, content = _choices(data), bytes(upload.content)
+    if request.POST.get("action") in ("import", "skip"):
+        result, is_done = carry_out(
+            chosen, content, choices, skip_bad_rows=data["action"] == "skip"
+        )
+        if is_done:
+            upload.delete()
+            messages.success(request, outcome(result))
+            return redirect(_onward(result))
+        messages.error(request, "Nothing was imported.")
+    else:
+        result = preview(chosen, content, choices)
+    context = preview_context(result, choices) | {"upload": upload}
+    return render(request, "planner/import/preview.html", context)
+
+
+def _kind(name: str) -> Kind:
+    if name not in KINDS:
+        raise Http404
+    return KINDS[name]
+
+
+def _permitted(request: HttpRequest, name: str) -> Kind:
+    if not may_import(request, _kind(name)):
+        raise PermissionDenied
+    return KINDS[name]
+
+
+def _store(request: HttpRequest, kind: Kind) -> Upload:
+    file: Any = request.FILES.get("file")
+    if file:
+        check_size(file.size)
+        name, content = file.name, file.read()
+    elif request.POST.get("rows", "").strip():
+        name, content = "Pasted rows", request.POST["rows"].encode()
+    else:
+        raise Unreadable("Choose a file, or paste some rows.")
+    Upload.objects.filter(created_at__lt=Now() - KEPT_FOR).delete()
+    return Upload.objects.create(
+        user_id=request.user.pk or 0, kind=kind.name, name=name, content=content
+    )
+
+
+def _choices(data: QueryDict) -> Choices:
+    """A column is the user's choice once it differs from what the page first proposed."""
+    columns = {}
+    for name in data:
+        if name.startswith("field:"):
+            key = name.removeprefix("field:")
+            meaning = str(data[name]), str(data.get(f"unit:{key}", ""))
+            if meaning[0] and ":".join(meaning) != data.get(f"was:{key}"):
+                columns[key] = meaning
+    answers: dict[str, Any] = {name: data.get(name, "") for name in ANSWERS}
+    return Choices(date=asked_date(data), columns=columns, **answers)
+
+
+def _onward(result: Preview) -> str:
+    if result.kind is not ORDERS or not Depot.objects.exists():
+        return next_step(result.kind)
+    dates, today = {change.record.date for change in result.changes}, Company.load().today()
+    return reverse("day", args=[min((each for each in dates if each >= today), default=max(dates))])

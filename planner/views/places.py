@@ -1,0 +1,76 @@
+"""Customers that need a location, or whose location is in doubt."""
+
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth.decorators import permission_required
+from django.db.models import Exists, Min, OuterRef, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST, require_safe
+
+from planner.importing import BadValue, numbers
+from planner.models import Company, Customer, Geocode
+from planner.travel import geocoding
+from planner.views import maps
+
+MOST_LISTED = 200
+
+
+@require_safe
+def places(request: HttpRequest) -> HttpResponse:
+    company = Company.load()
+    unsure = Customer.objects.filter(Q(lat=None) | ~Q(location_doubt=""))
+    asked_in_vain = Geocode.objects.filter(address=OuterRef("address"), lat=None, error="")
+    listed = list(
+        unsure.annotate(
+            next_order=Min("orders__date", filter=Q(orders__date__gte=company.today())),
+            is_unknown=Exists(asked_in_vain),
+        ).order_by("next_order", "code")[:MOST_LISTED]
+    )
+    wanted = request.GET.get("customer", "")
+    chosen = (
+        Customer.objects.filter(pk=wanted).first()
+        if wanted.isdecimal() and len(wanted) < 18
+        else None
+    )
+    context = {
+        "company": company,
+        "missing": [each for each in listed if not each.has_place],
+        "doubtful": [each for each in listed if each.has_place],
+        "more": unsure.count() - len(listed),
+        "chosen": chosen or next(iter(listed), None),
+        "map": maps.pin_map(company),
+    }
+    if settings.NOMINATIM_URL:
+        context |= {
+            "waiting": geocoding.waiting().count(),
+            "error": geocoding.last_error(),
+            "is_geocoding": True,
+        }
+    return render(request, "planner/places.html", context)
+
+
+@require_POST
+@permission_required("planner.change_customer", raise_exception=True)
+def pin(request: HttpRequest, customer_id: int) -> HttpResponse:
+    customer = get_object_or_404(Customer, pk=customer_id)
+    try:
+        lat, lon = numbers.coordinates(request.POST.get("place", "")[:100].strip())
+    except BadValue:
+        lat = lon = 0
+    if lat == lon == 0 or abs(lat) > 90 or abs(lon) > 180:
+        messages.error(
+            request, "Click the map, or give a latitude and longitude such as 49.4521, 11.0767."
+        )
+        return redirect(reverse("places", query={"customer": customer.pk}))
+    Customer.objects.filter(pk=customer.pk).update(lat=lat, lon=lon, location_doubt="")
+    messages.success(request, f"{customer.name} has its location.")
+    return redirect("places")
+
+
+@require_POST
+@permission_required("planner.change_customer", raise_exception=True)
+def look_up(request: HttpRequest) -> HttpResponse:
+    geocoding.start()
+    return redirect("places")

@@ -1,0 +1,65 @@
+"""The steps from an empty site to a first plan."""
+
+from dataclasses import dataclass
+
+from django.http import HttpRequest
+from django.urls import reverse
+
+from planner.importing.kinds import (
+    CONTRACTED_VEHICLES,
+    CUSTOMERS,
+    DEPOTS,
+    KINDS,
+    ORDERS,
+    VEHICLES,
+    Kind,
+)
+
+PURPOSES = {
+    DEPOTS.name: "Where routes start. Each needs a latitude and a longitude, or a pin on the map.",
+    VEHICLES.name: "They return to their depot. Each needs a name and a capacity.",
+    CONTRACTED_VEHICLES.name: "What you can hire, and at what rates. Skip this if you hire none.",
+    ORDERS.name: "Your own sheet will do: a customer, a place and a weight in each row.",
+    CUSTOMERS.name: "Optional, since a sheet of orders creates them. For usual windows and notes.",
+}
+
+
+@dataclass(frozen=True)
+class Step:
+    kind: Kind
+    purpose: str
+    is_done: bool
+    may_import: bool
+    add_url: str
+
+
+def may_import(request: HttpRequest, kind: Kind) -> bool:
+    names = [model._meta.model_name for model in (kind.model, kind.owner) if model]
+    return request.user.has_perms(
+        f"planner.{verb}_{name}" for name in names for verb in ("add", "change")
+    )
+
+
+def steps(request: HttpRequest) -> list[Step]:
+    return [_step(request, kind) for kind in KINDS.values()]
+
+
+def next_step(kind: Kind) -> str:
+    """The next thing that the site lacks, or else the overview."""
+    later = list(KINDS.values())[list(KINDS).index(kind.name) + 1 :]
+    for each in later:
+        if each is not CUSTOMERS and not ORDERS.model._default_manager.exists():
+            return reverse("import", args=[each.name])
+    return reverse("imports")
+
+
+def _step(request: HttpRequest, kind: Kind) -> Step:
+    name = "contractor" if kind is CONTRACTED_VEHICLES else kind.model._meta.model_name
+    may_add = request.user.is_staff and request.user.has_perm(f"planner.add_{name}")
+    return Step(
+        kind,
+        PURPOSES[kind.name],
+        kind.model._default_manager.exists(),
+        may_import(request, kind),
+        reverse(f"admin:planner_{name}_add") if may_add else "",
+    )

@@ -1,0 +1,77 @@
+"""Servers on 127.0.0.1: a real OSRM with a small map, and a stand-in whose answers a test sets."""
+
+import json
+import os
+import socket
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+
+import pytest
+
+from tests.end_to_end.installation import wait_for
+
+OSRM = Path(sys.prefix) / "osrm/osrm"
+# A square of about 1.1 by 0.7 km whose south side is one-way eastward, and an island.
+SOUTH_WEST, SOUTH_EAST, NORTH_EAST, NORTH_WEST = (50, 10), (50, 10.01), (50.01, 10.01), (50.01, 10)
+ISLAND = (50.05, 10.05)
+NODES = [SOUTH_WEST, SOUTH_EAST, NORTH_EAST, NORTH_WEST, ISLAND, (50.05, 10.06)]
+WAYS = [((1, 2), "yes"), ((2, 3), "no"), ((3, 4), "no"), ((4, 1), "no"), ((5, 6), "no")]
+
+
+def street_map():
+    nodes = (
+        f'<node id="{n}" version="1" lat="{lat}" lon="{lon}"/>'
+        for n, (lat, lon) in enumerate(NODES, 1)
+    )
+    ways = (
+        f'<way id="{number}" version="1"><nd ref="{one}"/><nd ref="{other}"/>'
+        f'<tag k="highway" v="residential"/><tag k="oneway" v="{is_one_way}"/></way>'
+        for number, ((one, other), is_one_way) in enumerate(WAYS, 1)
+    )
+    return f'<osm version="0.6">{"".join(nodes)}{"".join(ways)}</osm>'
+
+
+@contextmanager
+def osrm(folder, *options):
+    if not OSRM.is_dir():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("OSRM is not installed.")
+    (folder / "town.osm").write_text(street_map())
+    extract = [OSRM / "bin/osrm-extract", "-p", OSRM / "share/profiles/car.lua", "town.osm"]
+    for command in (extract, [OSRM / "bin/osrm-contract", "town.osrm"]):
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    command = [OSRM / "bin/osrm-routed", "-i", "127.0.0.1", "-p", str(port), *options, "town.osrm"]
+    log = folder / "log"
+    with log.open("w") as output, subprocess.Popen(command, cwd=folder, stdout=output) as process:
+        try:
+            wait_for(lambda: "waiting for requests" in log.read_text())
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            process.kill()
+
+
+@contextmanager
+def stand_in(answer):
+    """`answer` takes the request, and gives a status and a body."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            status, body = answer(self)
+            self.send_response(status)
+            self.end_headers()
+            self.wfile.write(body if isinstance(body, bytes) else json.dumps(body).encode())
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()
