@@ -52,7 +52,7 @@ def check_row_count(rows: int) -> None:
 
 def tidy(text: str) -> str:
     if not text.isascii():
-        text = unicodedata.normalize("NFC", INVISIBLE.sub("", text))
+        text = unicodedata.normalize("NFC", INVISIBLE.sub("", text)).replace("\xa0", " ")
     return text.replace("\r\n", "\n").strip()
 
 

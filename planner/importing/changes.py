@@ -6,10 +6,8 @@ from typing import Any
 
 from django.db import models
 
-from planner.importing.kinds import Kind
+from planner import bulk
 from planner.models import Absence
-
-BATCH = 2000
 
 
 @dataclass
@@ -43,23 +41,12 @@ def adopt(change: Change, draft: Any, names: list[str]) -> None:
             setattr(change.record, name, after)
 
 
-def save(kind: Kind, owners: list[Change], changes: list[Change]) -> None:
-    for model, batch in ((kind.owner, owners), (kind.model, changes)):
-        if model is None:
-            continue
-        manager = model._default_manager
-        manager.bulk_create([each.record for each in batch if each.is_new], BATCH)
+def save(owners: list[Change], changes: list[Change]) -> None:
+    for batch in (owners, changes):
+        bulk.insert([each.record for each in batch if each.is_new])
         changed = [each for each in batch if each.is_changed]
         names = {name for each in changed for name in each.fields} - {"absences"}
-        if names:
-            # As an upsert, because bulk_update writes a CASE over all rows for each field.
-            manager.bulk_create(
-                [each.record for each in changed],
-                BATCH,
-                update_conflicts=True,
-                unique_fields=["id"],
-                update_fields=names,
-            )
+        bulk.update([each.record for each in changed], names)
     absent = [each for each in changes if each.absences is not None]
     Absence.objects.filter(vehicle__in=[each.record for each in absent]).delete()
     Absence.objects.bulk_create(

@@ -52,11 +52,8 @@ def decode(content: bytes, chosen: str) -> tuple[str, str]:
     try:
         return content.decode(), ""
     except UnicodeDecodeError as error:
-        if re.search(
-            rb"[\xc3-\xc5\xd0\xd1][\x80-\xbf].*[\xc3-\xc5\xd0\xd1][\x80-\xbf]",
-            content[: error.start],
-            re.S,
-        ):
+        mended = content[:1_000_000].decode(errors="replace")
+        if len(re.findall("[\x80-\u017f]", mended)) > mended.count("\ufffd"):
             line = content.count(b"\n", 0, error.start) + 1
             raise Unreadable(f"The file is UTF-8 up to line {line}, but not there.") from None
     encoding = _likeliest(content)

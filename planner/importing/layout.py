@@ -3,17 +3,21 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 from planner.importing import Question, Unreadable
 from planner.importing.cells import SPARE_ROWS, Cell, Sheet, check_row_count, folded
-from planner.importing.headers import Column
+from planner.importing.headers import Column, header_key
 from planner.importing.kinds import Kind
+from planner.importing.units import SPELLINGS
 
 Row = tuple[int, list[Cell]]
 TOTAL = re.compile(
-    r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|gesamtsumme|totaal|totale)\b.{0,20}",
+    r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|gesamtsumme|totaal|totale)[ :]*(\(.*\)|\d.*|weight)?:?",
     re.IGNORECASE,
 )
+FIGURES = re.compile(r"-?[\d.,]+")
+UNITS = {word for units in SPELLINGS.values() for word in units}
 
 
 @dataclass(frozen=True)
@@ -67,7 +71,8 @@ def data_rows(table: Table, columns: Sequence[Column]) -> tuple[list[Row], list[
 
 def _is_total(cells: list[Cell], labels: list[Cell], is_last: bool) -> bool:
     """A customer called Total has more than its name beside the figures."""
-    if len(labels) > 1:
+    words = [cell for cell in labels if not FIGURES.fullmatch(str(cell))]
+    if len(words if is_last else labels) > 1:
         return False
     is_named = any(isinstance(cell, str) and TOTAL.fullmatch(cell) for cell in cells)
     return is_named or (is_last and not labels)
@@ -82,4 +87,22 @@ def _table(sheet: Sheet, recognised: Callable[[list[Cell]], int]) -> Table:
         scores = [width > 0.7 * max(widths) for width in widths]
     position = scores.index(max(scores))
     number, headers = top[position]
-    return Table(sheet.name, number, headers, sheet.rows[position + 1 :])
+    rows = sheet.rows[position + 1 :]
+    if rows and any(units := _units(rows[0][1])):
+        pairs = zip_longest(headers, units, fillvalue="")
+        headers = [
+            f"{header} ({unit})" if unit and unit != _unit_of(header) else header
+            for header, unit in pairs
+        ]
+        number, rows = rows[0][0], rows[1:]
+    return Table(sheet.name, number, headers, rows)
+
+
+def _units(cells: list[Cell]) -> list[str]:
+    """The row's units, if it is a second line of the header that has nothing else."""
+    words = [header_key(str(cell)) if str(cell).strip("- ") else "" for cell in cells]
+    return words if set(words) - {""} <= UNITS else []
+
+
+def _unit_of(header: Cell) -> str:
+    return header_key(re.split(r"[ (\[]", str(header))[-1])

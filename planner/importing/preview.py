@@ -106,7 +106,7 @@ def carry_out(
     result = preview(kind, content, choices)
     if not result.can_import(skip_bad_rows=skip_bad_rows):
         return result, False
-    changes.save(kind, result.owners, result.changes)
+    changes.save(result.owners, result.changes)
     for column in result.columns:
         is_chosen = column.key in choices.columns or column.unit == "daily"
         if is_chosen and "@" not in column.key:

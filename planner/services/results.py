@@ -8,6 +8,7 @@ from django.db.models import Model, QuerySet
 
 import optimizer
 from optimizer.plan import Cause, Charge, PricedRoute, Unassigned, Visit
+from planner import bulk
 from planner.models import Contractor, InternalVehicle, Plan, Route, Stop
 
 VISIT_FIELDS = ("leg_distance", "arrival", "start", "departure")
@@ -48,13 +49,7 @@ def store_result(
                 setattr(stop, name, getattr(visit, name))
     for item in result.unassigned:
         stops[item.order].cause, stops[item.order].reason = item.cause, item.reason
-    # As an upsert, because bulk_update writes a CASE over all rows for each field.
-    Stop.objects.bulk_create(
-        stops.values(),
-        update_conflicts=True,
-        unique_fields=["id"],
-        update_fields=["route", "position", "cause", "reason", *VISIT_FIELDS],
-    )
+    bulk.update(list(stops.values()), ["route", "position", "cause", "reason", *VISIT_FIELDS])
     held.update(
         status=Plan.Status.DRAFT,
         cost=result.cost,

@@ -74,7 +74,7 @@ def _column(result: Preview, column: Column, choices: Choices, company: Company)
     measure = column.field.measure if column.field else ""
     options = {key: unit.label for key, unit in units.MEASURES.get(measure, {}).items()}
     if measure == "numbering":
-        options, unit = {"": "ask if one comes again", **options}, column.unit
+        options, unit = {"": "ask", **options} if column.unit else {}, column.unit
     else:
         unit = measure and (column.unit or units.usual(measure, company.distance_unit))
     return {

@@ -13,7 +13,8 @@ export class DayMap {
     new ResizeObserver(() => this.map.invalidateSize()).observe(element);
 
     const stops = data.routes.flatMap((route) => route.stops);
-    const places = [...data.depots, ...stops, ...data.waiting, ...data.unassigned];
+    // An unassigned stop may be far off, and would shrink the routes to a dot.
+    const places = [...data.depots, ...data.waiting, ...(stops.length ? stops : data.unassigned)];
     this.everything = places.length ? L.latLngBounds(places.map(at)) : WORLD;
     this.map.fitBounds(this.everything, FIT);
 

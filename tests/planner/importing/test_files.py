@@ -60,6 +60,9 @@ FILES = {
     "declared": b"sep=|\r\n" + text(CLEAN, "|"),
     "old mac": text(CLEAN).replace(b"\r\n", b"\r"),
     "dressed": text(dressed(CLEAN), ";"),
+    "all summed": text([*CLEAN, ["Total:", "", "", "100.3", "20.15", "1330.5"]]),
+    "exponents": text(CLEAN).replace(b"50.1,", b"5.01E+01,").replace(b",80,", b",8E1,"),
+    "units below": text([HEAD, ["", "", "", "-", "-", "kg"], *CLEAN[1:]]),
     "header again": text([*CLEAN[:2], HEAD, CLEAN[2]]),
     "indented": text([["", *row, ""] for row in CLEAN]),
     **{
@@ -144,6 +147,7 @@ def many_rows():
         (lambda: b"Customer,Weight\n", "no rows below the header in row 1"),
         (lambda: b'Customer,Weight\nN,1\n"F,2\nN,3\n', "Row 3 has a quotation mark"),
         (lambda: b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "not a spreadsheet"),
+        (lambda: b"Name\nB\xe9b\n" + "Café Müller".encode(), "UTF-8 up to line 2"),
         (lambda: xlsx(A=TYPED)[:900], "damaged"),
         (lambda: xls(A=TYPED)[:900], "damaged"),
         (lambda: b"x" * (20 * 2**20 + 1), "larger than 20 MB"),

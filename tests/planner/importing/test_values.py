@@ -123,6 +123,7 @@ def test_03_04_is_asked_about_unless_the_file_has_a_clue(firm):
 
 def test_units_are_converted_from_the_header_or_the_cell(firm):
     assert weights("Customer,Weight (lb)\nN,100\nF,2 t") == [Decimal("45.359"), 2000]
+    assert weights("Customer,Weight\n,lb\nN,100") == [Decimal("45.359")]
     Company.objects.create(distance_unit="mi")
     sheet = "Vehicle,Payload,Range km,Cost/km,Max time (h)\nV,1,160.9344,€1,8:30\nW,1,,,8.5"
     first, second = (change.record for change in look("vehicles", sheet).new)
