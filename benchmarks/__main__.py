@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from benchmarks.ablation import ablation
+from benchmarks.board import board
 from benchmarks.compare import compare
 from benchmarks.curve import curve
 from benchmarks.data import data
@@ -15,7 +16,7 @@ from benchmarks.proofs import proofs
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    kinds = ("compare", "ablation", "curve", "limits", "proofs", "paper", "data")
+    kinds = ("compare", "ablation", "curve", "limits", "proofs", "paper", "data", "board")
     parser.add_argument("kind", nargs="?", choices=kinds, default=kinds[0])
     parser.add_argument("--public", type=Path, help="the folder of public benchmark files")
     parser.add_argument("--only", nargs="+", default=[], help="names of problems or of folders")
@@ -37,6 +38,8 @@ def main() -> None:
         print(paper(options.picture.parent, options.jobs))
     elif options.kind == "data":
         print(data())
+    elif options.kind == "board":
+        print(board())
     else:
         print(limits(*effort))
 

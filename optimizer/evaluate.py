@@ -1,7 +1,9 @@
 """The one evaluator: every plan is checked and priced here before anyone sees it."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from optimizer.diagnose import Diagnosis
 from optimizer.plan import Plan, PricedRoute, Route
@@ -17,6 +19,29 @@ class InvalidPlanError(ValueError):
     def __init__(self, faults: Sequence[str]) -> None:
         super().__init__("; ".join(faults))
         self.faults = tuple(faults)
+
+
+class Verdict(NamedTuple):
+    """A route that may break rules. It has no price if it uses a leg with no road."""
+
+    route: PricedRoute | None
+    faults: tuple[str, ...]
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """The better has the lower."""
+        if self.route is None:
+            return (math.inf,)
+        return len(self.faults), float(self.route.cost), self.route.distance
+
+
+def judge(problem: Problem, travel: Travel, route: Route) -> Verdict:
+    """One route alone, as for an edit by hand. Each fault follows the vehicle's name."""
+    trip = trip_of(problem, travel, route)
+    faults = tuple(broken_rules(trip, problem.units))
+    return Verdict(
+        None if math.isinf(trip.distance) else priced(trip, problem.cost_decimals), faults
+    )
 
 
 def evaluate(problem: Problem, routes: Iterable[Route]) -> Plan:

@@ -4,7 +4,18 @@ from django.contrib import admin
 from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import include, path, register_converter
 
-from planner.views import day, imports, places, plans, ranking
+from planner.views import (
+    compare,
+    day,
+    driving,
+    edits,
+    imports,
+    inputs,
+    places,
+    plans,
+    ranking,
+    sending,
+)
 
 
 class DateConverter:
@@ -26,9 +37,33 @@ urlpatterns = [
     path("", day.home, name="home"),
     path("days/<date:date>/", day.day, name="day"),
     path("days/<date:date>/plan/", plans.start, name="plan-start"),
+    path("days/<date:date>/orders/", inputs.save_order, name="order-save"),
+    path("days/<date:date>/orders/<int:order_id>/", inputs.change_order, name="order-change"),
+    path(
+        "days/<date:date>/vehicles/<int:vehicle_id>/",
+        inputs.vehicle_availability,
+        name="vehicle-day",
+    ),
+    path(
+        "days/<date:date>/contractors/<int:contractor_id>/",
+        inputs.contractor_availability,
+        name="contractor-day",
+    ),
     path("plans/<int:plan_id>/progress/", plans.progress, name="plan-progress"),
     path("plans/<int:plan_id>/stop/", plans.stop, name="plan-stop"),
     path("plans/<int:plan_id>/publish/", plans.publish, name="plan-publish"),
+    path("plans/<int:plan_id>/edit/", edits.edit, name="plan-edit"),
+    path("plans/<int:plan_id>/changes/", edits.changes, name="plan-changes"),
+    path("plans/<int:plan_id>/places/", edits.places, name="plan-places"),
+    path("plans/<int:plan_id>/routes/<int:number>/", edits.route, name="plan-route"),
+    path("plans/<int:plan_id>/routes/<int:number>/quotes/", edits.quotes, name="plan-quotes"),
+    path("plans/<int:plan_id>/compare/<int:other_id>/", compare.compare, name="plan-compare"),
+    path("plans/<int:plan_id>/send/", sending.send, name="plan-send"),
+    path("plans/<int:plan_id>/links/", sending.links, name="plan-links"),
+    path("plans/<int:plan_id>/sheets/", sending.sheets, name="plan-sheets"),
+    path("plans/<int:plan_id>/booking/", sending.booking, name="plan-booking"),
+    path("plans/<int:plan_id>/routes.<slug:ending>", sending.export, name="plan-export"),
+    path("drive/<slug:token>/", driving.drive, name="drive"),
     path("import/", imports.overview, name="imports"),
     path("import/<slug:kind>/", imports.choose, name="import"),
     path("import/<slug:kind>/<int:upload_id>/", imports.check, name="import-preview"),

@@ -8,7 +8,7 @@ from django.forms import BaseInlineFormSet
 from django.http import HttpRequest
 
 from planner.admin.common import WIDGETS, PlaceAdmin, ReadOnly, RecordAdmin, array_filter, hours
-from planner.models import Absence, ContractedVehicle, Contractor, Depot, InternalVehicle
+from planner.models import Absence, ContractedVehicle, Contractor, DayOff, Depot, InternalVehicle
 from planner.models.fleet import Vehicle
 from planner.templatetags.figures import quantity
 
@@ -120,6 +120,13 @@ class OfferInline(admin.StackedInline):
     extra = 0
     fieldsets = [(None, {"fields": [("code", "is_active"), ("count", "depot")]})]
     fieldsets += [CAPACITY, LIMITS, RATE_CARD]
+
+
+@admin.register(DayOff)
+class DayOffAdmin(RecordAdmin):
+    list_display = ["date", "contractor"]
+    list_filter = ["date", "contractor"]
+    search_fields = ["contractor__code", "contractor__name"]
 
 
 @admin.register(Contractor)

@@ -64,13 +64,25 @@ class CustomerAdmin(PlaceAdmin):
 @admin.register(Order)
 class OrderAdmin(RecordAdmin):
     list_display = ["reference", "date", "customer", "load", "delivery_window", "needs", "depot"]
-    list_filter = ["date", "depot", array_filter("needs")]
+    list_filter = ["date", "is_cancelled", "depot", array_filter("needs")]
     list_select_related = ["customer", "depot"]
     date_hierarchy = "date"
     search_fields = ["reference", "customer__code", "customer__name", "customer__address"]
     autocomplete_fields = ["customer"]
     fieldsets = [
-        (None, {"fields": ["reference", "customer", "date", ("weight", "volume"), "notes"]}),
+        (
+            None,
+            {
+                "fields": [
+                    "reference",
+                    "customer",
+                    "date",
+                    ("weight", "volume"),
+                    "notes",
+                    "is_cancelled",
+                ]
+            },
+        ),
         ("Only where this order differs from the usual", {"fields": [*VISIT, "depot"]}),
     ]
 

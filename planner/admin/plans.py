@@ -56,12 +56,12 @@ class PlanAdmin(ReadOnly, RecordAdmin):
     search_fields = ["=id", "date", "created_by", "published_by"]
     inlines = [RouteInline]
     fieldsets = [
-        (None, {"fields": ["date", "status", "created_by", "created_at"]}),
+        (None, {"fields": ["date", "status", "created_by", "created_at", "base", "scenario"]}),
         (
             "Cost",
             {"fields": ["cost", "internal_cost", "contracted_cost", "lower_bound", "currency"]},
         ),
-        ("Publishing", {"fields": ["published_by", "published_at"]}),
+        ("Publishing", {"fields": ["published_by", "published_at", "accepted"]}),
         (
             "Search",
             {

@@ -5,19 +5,46 @@ from django.db.models import Prefetch
 from rest_framework import serializers
 
 from optimizer import METHODS
-from planner.api.strict import StrictSerializer
-from planner.models import Plan, Route, Stop
+from planner.api.strict import CodeField, StrictSerializer
+from planner.models import Contractor, Depot, InternalVehicle, Plan, Route, Stop
+from planner.services.planning import ASKED_MODES
+from planner.services.scenarios import Scenario
 
 STOP = ["id", "orders", "customer_code", "name", "address", "lat", "lon", "weight", "volume"]
 
 
+class ScenarioSerializer(StrictSerializer):
+    extra_vehicle = CodeField(
+        "code", source="like", queryset=InternalVehicle.objects, required=False
+    )
+    depot = CodeField("code", queryset=Depot.objects, required=False)
+    without_contractor = CodeField(
+        "code", source="without", queryset=Contractor.objects, required=False
+    )
+    no_cap = serializers.BooleanField(source="is_uncapped", required=False)
+
+
 class PlanRequestSerializer(StrictSerializer):
-    date = serializers.DateField()
+    date = serializers.DateField(required=False)
+    base = serializers.PrimaryKeyRelatedField(
+        queryset=Plan.objects.light(),
+        pk_field=serializers.IntegerField(min_value=1, max_value=2**62),
+        default=None,
+        allow_null=True,
+    )
+    mode = serializers.ChoiceField([mode.value for mode in ASKED_MODES], default=Plan.Mode.SEARCH)
+    scenario = ScenarioSerializer(default=None, allow_null=True)
     method = serializers.ChoiceField(METHODS, default=METHODS[0])
     travel = serializers.ChoiceField(Plan.Travel.values, default=None, allow_null=True)
     seconds = serializers.FloatField(
         min_value=0.01, max_value=settings.MAX_PLAN_SECONDS, default=None, allow_null=True
     )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "date" not in attrs and not attrs["base"]:
+            raise serializers.ValidationError({"date": "This field is required."})
+        scenario = None if attrs["scenario"] is None else Scenario(**attrs["scenario"])
+        return attrs | {"date": attrs.get("date") or attrs["base"].date, "scenario": scenario}
 
 
 class StopSerializer(serializers.ModelSerializer):
@@ -45,7 +72,7 @@ class RouteSerializer(serializers.ModelSerializer):
             *("id", "number", "fleet", "vehicle_code", "driver", "contractor_code"),
             *("contractor_name", "depot_code", "start", "end", "distance", "weight", "volume"),
             *("fixed_charge", "distance_charge", "hours_charge", "stops_charge", "top_up_charge"),
-            *("cost", "stops"),
+            *("cost", "plan", "vehicle_key", "is_locked", "faults", "stops"),
         ]
 
 
@@ -56,6 +83,7 @@ class PlanSummarySerializer(serializers.ModelSerializer):
             *("id", "date", "status", "method", "seconds", "seed", "progress", "best_cost"),
             *("error", "cost", "internal_cost", "contracted_cost", "currency", "distance_unit"),
             *("travel", "lower_bound", "gap", "note"),
+            *("base", "mode", "scenario", "revision", "faults", "accepted"),
             *("created_at", "created_by", "published_at", "published_by"),
         ]
 

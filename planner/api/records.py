@@ -58,6 +58,7 @@ class OrderSerializer(RecordSerializer):
             "volume",
             "notes",
             "depot",
+            "is_cancelled",
             *VISIT,
         ]
 

@@ -1,6 +1,6 @@
 from rest_framework.routers import DefaultRouter
 
-from planner.api import plans, records
+from planner.api import edits, plans, records
 
 router = DefaultRouter()
 router.include_format_suffixes = False
@@ -11,6 +11,7 @@ router.register("vehicles", records.VehicleViewSet)
 router.register("contractors", records.ContractorViewSet)
 router.register("contracted-vehicles", records.ContractedVehicleViewSet)
 router.register("plans", plans.PlanViewSet)
+router.register("routes", edits.RouteViewSet)
 
 app_name = "api"
 urlpatterns = router.urls

@@ -151,6 +151,7 @@ ORDERS = Kind(
         *VISIT,
         Field("depot", "Depot", "depot"),
         NOTES,
+        Field("is_cancelled", "Cancelled", "flag"),
     ),
     names=(f"{OWNER}code", f"{OWNER}name"),
     owner=Customer,

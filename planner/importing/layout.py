@@ -13,7 +13,8 @@ from planner.importing.units import SPELLINGS
 
 Row = tuple[int, list[Cell]]
 TOTAL = re.compile(
-    r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|gesamtsumme|totaal|totale)[ :]*(\(.*\)|\d.*|weight)?:?",
+    r"((grand|sub)[ -]?)?(totals?|sum|summe|gesamt|gesamtsumme|totaal|totale)"
+    r"[ :]*(\(.*\)|\d.*|weight)?:?",
     re.IGNORECASE,
 )
 FIGURES = re.compile(r"-?[\d.,]+")

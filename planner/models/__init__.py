@@ -1,5 +1,13 @@
 from planner.models.company import Company
-from planner.models.fleet import Absence, ContractedVehicle, Contractor, Depot, InternalVehicle
+from planner.models.dispatch import DriverLink, Edit, Outcome
+from planner.models.fleet import (
+    Absence,
+    ContractedVehicle,
+    Contractor,
+    DayOff,
+    Depot,
+    InternalVehicle,
+)
 from planner.models.imports import ColumnMapping, Upload
 from planner.models.orders import Customer, Order
 from planner.models.plans import Plan
@@ -13,11 +21,15 @@ __all__ = [
     "ContractedVehicle",
     "Contractor",
     "Customer",
+    "DayOff",
     "Delivery",
     "Depot",
+    "DriverLink",
+    "Edit",
     "Geocode",
     "InternalVehicle",
     "Order",
+    "Outcome",
     "Plan",
     "RoadMatrix",
     "RoadPlace",

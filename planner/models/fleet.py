@@ -99,6 +99,21 @@ class Contractor(models.Model):
         return self.name
 
 
+class DayOff(models.Model):
+    """A day on which a contractor cannot be hired."""
+
+    contractor = models.ForeignKey(Contractor, models.CASCADE, related_name="days_off")
+    date = models.DateField()
+
+    class Meta:
+        ordering = ["date"]
+        verbose_name, verbose_name_plural = "contractor’s day off", "contractors’ days off"
+        constraints = [models.UniqueConstraint(name="day_off_once", fields=["contractor", "date"])]
+
+    def __str__(self) -> str:
+        return str(self.date)
+
+
 class ContractedVehicle(Vehicle):
     """A kind of vehicle on offer. New rates are a new row with the same code and later dates."""
 

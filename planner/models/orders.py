@@ -64,6 +64,7 @@ class Order(models.Model):
     depot = models.ForeignKey(
         Depot, models.PROTECT, help_text="Only if its goods are at one depot.", **OPTIONAL
     )
+    is_cancelled = models.BooleanField("cancelled", default=False, help_text="No plan takes it.")
 
     class Meta:
         ordering = ["-date", "reference"]

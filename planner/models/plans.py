@@ -25,7 +25,7 @@ METHOD_NAMES = {
 class PlanQuerySet(models.QuerySet["Plan"]):
     def light(self) -> "PlanQuerySet":
         """Without the frozen inputs, which can be megabytes."""
-        return self.defer("problem", "fleet")
+        return self.defer("problem", "fleet", "start")
 
 
 class Plan(models.Model):
@@ -42,6 +42,12 @@ class Plan(models.Model):
         STRAIGHT = "straight", "straight lines"
         ROADS = "roads"
 
+    class Mode(models.TextChoices):
+        SEARCH = "search", "Re-planned"
+        INSERT = "insert", "New orders fitted in"
+        UPDATE = "update", "Brought up to date"
+        EDIT = "edit", "Changed by hand"
+
     ACTIVE = (Status.QUEUED, Status.RUNNING)
     WITH_ROUTES = (Status.DRAFT, Status.PUBLISHED, Status.SUPERSEDED)
     ON_RECORD = (Status.PUBLISHED, Status.SUPERSEDED)
@@ -56,10 +62,21 @@ class Plan(models.Model):
     published_at = models.DateTimeField(**OPTIONAL)
     published_by = models.CharField(max_length=150, blank=True)
 
+    accepted = models.JSONField(
+        default=list, help_text="The warnings that its publisher confirmed."
+    )
+    base = models.ForeignKey("self", models.SET_NULL, related_name="versions", **OPTIONAL)
+    mode = models.CharField(max_length=10, choices=Mode, default=Mode.SEARCH)
+    scenario = models.TextField(blank=True, help_text="What it supposes. It cannot be published.")
+    revision = models.PositiveIntegerField(default=0, help_text="Rises with each change.")
+    last_change = models.TextField(blank=True, help_text="Who made that change, and what it was.")
+    faults = models.JSONField(default=list, help_text="Broken rules that are no one route's.")
+
     # Frozen when the plan is made, as are its stops.
     problem = models.JSONField(help_text="The problem file that the solver was given.")
     depots = models.JSONField(help_text="The name and place of each depot, by its id.")
     fleet = models.JSONField(help_text="The names behind each of the problem's vehicles.")
+    start = models.JSONField(default=list, help_text="The base's unlocked routes, to start from.")
     currency = models.CharField(max_length=3)
     distance_unit = models.CharField(max_length=2)
     detour = models.DecimalField(max_digits=4, decimal_places=2)

@@ -4,6 +4,9 @@ Each holds its own copy of what it shows. The links to master data are only for 
 go empty when that data is deleted. Times are minutes after midnight.
 """
 
+import uuid
+from decimal import Decimal
+
 from django.db import models
 from django.db.models import F, Q
 
@@ -48,6 +51,11 @@ class Route(Load):
     end = models.FloatField()
     distance = models.FloatField(help_text="In the plan's unit. A hired route has no leg home.")
     shape = models.JSONField(default=list, help_text="Its roads, as encoded polylines.")
+    is_locked = models.BooleanField("locked", default=False)
+    faults = models.JSONField(default=list, help_text="The rules that it breaks.")
+    lineage = models.UUIDField(
+        default=uuid.uuid4, help_text="The same in each version, while one driver has it."
+    )
     fixed_charge = fields.money()
     distance_charge = fields.money()
     hours_charge = fields.money()
@@ -80,6 +88,29 @@ class Route(Load):
     def is_own(self) -> bool:
         return self.fleet == self.Fleet.INTERNAL
 
+    @property
+    def title(self) -> str:
+        return self.contractor_name or self.vehicle_code
+
+    @property
+    def subtitle(self) -> str:
+        return self.driver if self.is_own else self.vehicle_code
+
+    @property
+    def minutes(self) -> float:
+        return self.end - self.start
+
+    @property
+    def charges(self) -> list[tuple[str, Decimal]]:
+        parts = [
+            ("Fixed" if self.is_own else "Hire", self.fixed_charge),
+            ("Distance", self.distance_charge),
+            ("Hours", self.hours_charge),
+            ("Stops", self.stops_charge),
+            ("Top-up to the minimum", self.top_up_charge),
+        ]
+        return [(label, amount) for label, amount in parts if amount]
+
 
 class Stop(Load):
     """A visit to one customer. In a finished plan, one with no route is unassigned."""
@@ -89,6 +120,8 @@ class Stop(Load):
         FLEET_FULL = "fleet_full", "Fleet full"
         NO_ROUTE_FOUND = "no_route_found", "No route found"
         NO_LOCATION = "no_location", "Needs a location"
+        BY_HAND = "by_hand", "Taken off by hand"
+        NOT_PLACED = "not_placed", "Not placed yet"
 
     plan = models.ForeignKey(Plan, models.CASCADE, related_name="stops")
     key = models.CharField(max_length=64, help_text="Its id in the plan's problem.")

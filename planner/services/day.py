@@ -1,10 +1,11 @@
 """Turns a day's rows into a `Problem`."""
 
 import datetime
+from collections.abc import Collection
 from dataclasses import dataclass, fields
 from decimal import Decimal
 
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 
 import optimizer
 from planner.models import Absence, Company, ContractedVehicle, Depot, InternalVehicle, Order
@@ -25,12 +26,17 @@ class Day:
     groups: list[Group]
 
 
-def load_day(date: datetime.date) -> Day:
+def load_day(date: datetime.date, *, without: Collection[str] = ()) -> Day:
+    """`without` holds the references of orders to leave out."""
     company = Company.load()
     vehicles = available_vehicles(date, company)
-    orders = Order.objects.filter(date=date).select_related("customer", "depot")
+    orders = open_orders(date).exclude(reference__in=without).select_related("customer", "depot")
     groups = group_orders(orders, list(vehicles.values()))
     return Day(date, company, list(Depot.objects.all()), vehicles, groups)
+
+
+def open_orders(date: datetime.date) -> QuerySet[Order]:
+    return Order.objects.filter(date=date, is_cancelled=False)
 
 
 def available_vehicles(date: datetime.date, company: Company) -> dict[str, AnyVehicle]:
@@ -42,6 +48,7 @@ def available_vehicles(date: datetime.date, company: Company) -> dict[str, AnyVe
         ContractedVehicle.objects.filter(is_active=True, contractor__is_active=True)
         .filter(Q(valid_from=None) | Q(valid_from__lte=date))
         .filter(Q(valid_until=None) | Q(valid_until__gte=date))
+        .exclude(contractor__days_off__date=date)
         # Should two rate cards overlap after all, the one that starts later counts.
         .order_by("contractor__code", "code", F("valid_from").desc(nulls_last=True), "-pk")
         .distinct("contractor__code", "code")

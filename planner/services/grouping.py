@@ -55,6 +55,8 @@ def group_orders(orders: Iterable[Order], vehicles: Sequence[Vehicle]) -> list[G
 
 def _pack(orders: list[Order], vehicles: Sequence[Vehicle]) -> list[Group]:
     """First fit, heaviest first."""
+    if len(orders) == 1:
+        return [Group(tuple(orders))]
     groups: list[Group] = []
     for order in sorted(orders, key=lambda order: (-order.weight, order.reference)):
         for index, group in enumerate(groups):

@@ -7,13 +7,17 @@ from typing import Any
 from django.conf import settings
 from django.db import transaction
 
-from optimizer import METHODS, ProblemError, problem_to_json
-from planner.models import ContractedVehicle, Delivery, Plan, Route, Stop
+from optimizer import METHODS, ProblemError
+from planner.models import Plan
 from planner.services import Conflict, Refused
+from planner.services.carrying import Carrying
 from planner.services.claims import enqueue
-from planner.services.day import AnyVehicle, Day, build_problem, load_day, rate_card
-from planner.services.grouping import Group
+from planner.services.day import load_day
+from planner.services.freezing import freeze_stops, frozen_fields
 from planner.services.locks import lock_day
+from planner.services.scenarios import Scenario
+
+ASKED_MODES = (Plan.Mode.SEARCH, Plan.Mode.INSERT, Plan.Mode.UPDATE)
 
 
 @transaction.atomic
@@ -28,8 +32,10 @@ def queue_plan(*, date: datetime.date, **options: Any) -> Plan:
 def queue_plan_once(*, date: datetime.date, **options: Any) -> Plan:
     """Join the date's search if one is under way, so that a double click starts only one."""
     lock_day(date)
-    active = Plan.objects.light().filter(date=date, status__in=Plan.ACTIVE).first()
-    return active or queue_plan(date=date, **options)
+    active = Plan.objects.light().filter(date=date, status__in=Plan.ACTIVE)
+    if scenario := options.get("scenario"):
+        return active.filter(scenario=scenario.text).first() or queue_plan(date=date, **options)
+    return active.filter(scenario="").first() or queue_plan(date=date, **options)
 
 
 @transaction.atomic
@@ -39,45 +45,54 @@ def create_plan(
     method: str = METHODS[0],
     seconds: float | None = None,
     travel: str | None = None,
+    base: Plan | None = None,
+    mode: str = Plan.Mode.SEARCH,
+    scenario: Scenario | None = None,
     by: str = "",
 ) -> Plan:
+    """With a `base`, its locked routes stay as they are, and the others are the start."""
     travel = travel or usual_travel()
-    if travel not in Plan.Travel.values:
-        raise Refused(f"travel must be {' or '.join(Plan.Travel.values)}.")
-    if travel == Plan.Travel.ROADS and not settings.OSRM_URL:
-        raise Refused("There is no road server: OSRM_URL is not set.")
-    if seconds is not None and not 0 < seconds <= settings.MAX_PLAN_SECONDS:
-        raise Refused(f"seconds must be above 0 and at most {settings.MAX_PLAN_SECONDS}.")
-    if method not in METHODS:
-        raise Refused(f"method must be one of {', '.join(METHODS)}.")
-    day = load_day(date)
+    _check(method, seconds, travel, mode, base)
+    carrying = Carrying(base, date, mode) if base else None
+    day = carrying.day() if carrying else load_day(date)
     if not day.depots:
         raise Refused("There is no depot yet. Add one before planning.")
+    day = scenario.applied(day) if scenario else day
     try:
-        problem = build_problem(day)
+        plan = Plan(
+            **frozen_fields(day),
+            method=method,
+            seconds=seconds or day.company.plan_seconds,
+            seed=secrets.randbelow(2**31),
+            travel=travel,
+            base=base,
+            mode=mode,
+            scenario=scenario.text if scenario else "",
+            created_by=by,
+        )
     except ProblemError as error:
         raise Refused(f"{date} cannot be planned: {error}.") from None
-    plan = Plan.objects.create(
-        date=date,
-        method=method,
-        seconds=seconds or day.company.plan_seconds,
-        seed=secrets.randbelow(2**31),
-        created_by=by,
-        problem=problem_to_json(problem),
-        depots={
-            depot.code: {"name": depot.name, "lat": depot.lat, "lon": depot.lon}
-            for depot in day.depots
-        },
-        fleet={key: _route_fields(vehicle) for key, vehicle in day.vehicles.items()},
-        currency=day.company.currency,
-        distance_unit=day.company.distance_unit,
-        detour=day.company.detour,
-        speed=day.company.speed,
-        travel=travel,
-        ahp_weights=day.company.ahp_weights,
-    )
-    _freeze_stops(plan, day)
+    plan.save()
+    stops = freeze_stops(plan, day)
+    if carrying:
+        carrying.carry_into(plan, day, stops)
     return plan
+
+
+def _check(method: str, seconds: float | None, travel: str, mode: str, base: Plan | None) -> None:
+    for name, value, allowed in (
+        ("method", method, METHODS),
+        ("travel", travel, Plan.Travel.values),
+        ("mode", mode, ASKED_MODES),
+    ):
+        if value not in allowed:
+            raise Refused(f"{name} must be one of {', '.join(allowed)}.")
+    if seconds is not None and not 0 < seconds <= settings.MAX_PLAN_SECONDS:
+        raise Refused(f"seconds must be above 0 and at most {settings.MAX_PLAN_SECONDS}.")
+    if travel == Plan.Travel.ROADS and not settings.OSRM_URL:
+        raise Refused("There is no road server: OSRM_URL is not set.")
+    if mode != Plan.Mode.SEARCH and base is None:
+        raise Refused(f"The mode {mode} needs a base plan.")
 
 
 def usual_travel() -> str:
@@ -91,70 +106,3 @@ def stop_plan(*, plan: Plan) -> None:
         return
     if not row.filter(status=Plan.Status.RUNNING).update(stop_requested=True):
         raise Conflict(f"Plan {plan.pk} has already ended.")
-
-
-def _route_fields(vehicle: AnyVehicle) -> dict[str, Any]:
-    """What a route with this vehicle will say about it."""
-    common = {
-        "vehicle_code": vehicle.code,
-        "max_weight": str(vehicle.max_weight),
-        "max_volume": None if vehicle.max_volume is None else str(vehicle.max_volume),
-        "rates": {name: str(rate) for name, rate in rate_card(vehicle).items()},
-    }
-    if isinstance(vehicle, ContractedVehicle):
-        return common | {
-            "fleet": Route.Fleet.CONTRACTED,
-            "contractor_id": vehicle.contractor.pk,
-            "contractor_code": vehicle.contractor.code,
-            "contractor_name": vehicle.contractor.name,
-        }
-    return common | {
-        "fleet": Route.Fleet.INTERNAL,
-        "internal_vehicle_id": vehicle.pk,
-        "driver": vehicle.driver,
-    }
-
-
-def _freeze_stops(plan: Plan, day: Day) -> None:
-    stops = Stop.objects.bulk_create(_stop(plan, group) for group in day.groups)
-    Delivery.objects.bulk_create(
-        Delivery(
-            plan=plan,
-            stop=stop,
-            order=order,
-            reference=order.reference,
-            weight=order.weight,
-            volume=order.volume,
-            notes=order.notes,
-        )
-        for stop, group in zip(stops, day.groups, strict=True)
-        for order in group.orders
-    )
-
-
-def _stop(plan: Plan, group: Group) -> Stop:
-    customer, window = group.orders[0].customer, group.orders[0].window
-    stop = Stop(
-        plan=plan,
-        key=group.key,
-        customer=customer,
-        customer_code=customer.code,
-        name=customer.name,
-        address=customer.address,
-        phone=customer.phone,
-        notes=customer.notes,
-        lat=customer.lat,
-        lon=customer.lon,
-        window_start=window[0],
-        window_end=window[1],
-        service_minutes=group.service,
-        needs=sorted(group.needs),
-        weight=group.weight,
-        volume=group.volume,
-    )
-    if not customer.has_place:
-        stop.cause = Stop.Cause.NO_LOCATION
-        stop.reason = (
-            f"Customer {customer.code} needs a location: it has no latitude and longitude."
-        )
-    return stop

@@ -25,6 +25,7 @@ class Reporter:
 
     def __init__(self, held: QuerySet[Plan]) -> None:
         self.history: list[tuple[float, float]] = []
+        self.locked_cost = 0.0
         self._held = held
         self._latest: dict[str, object] = {}
         self._must_stop = False
@@ -43,10 +44,10 @@ class Reporter:
         self._latest = {
             "stage": progress.stage,
             "progress": progress.fraction,
-            "lower_bound": progress.lower_bound,
+            "lower_bound": None if self.locked_cost else progress.lower_bound,
         }
         if progress.cost is not None:
-            cost, history = round(progress.cost, 2), self.history
+            cost, history = round(progress.cost + self.locked_cost, 2), self.history
             if not history or cost != history[-1][1]:
                 kept = history[::2] if len(history) >= LONGEST_HISTORY else history
                 self.history = [*kept, (round(progress.seconds, 2), cost)]

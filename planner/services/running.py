@@ -1,18 +1,18 @@
 """Runs a plan's search, and reports on it through the plan's row."""
 
 import logging
-from dataclasses import replace
 
 from django.db.models import QuerySet
 
 import optimizer
 from optimizer.phrases import figure
-from optimizer.plan import Unassigned
-from planner.models import Plan
+from optimizer.problem import Place
+from planner.models import Plan, Stop
+from planner.services.arranging import Arranging
 from planner.services.claims import claim
 from planner.services.frozen import frozen_problem
 from planner.services.reporter import Reporter, Stopped
-from planner.services.results import store_result
+from planner.services.results import Result, store_result
 from planner.travel import roads
 from planner.travel.osrm import RoadError
 
@@ -25,8 +25,8 @@ def run_plan(plan_id: int) -> None:
         return
     try:
         with Reporter(held) as reporter:
-            result, shapes = _search(held, reporter)
-        store_result(held=held, result=result, history=reporter.history, shapes=shapes)
+            result = _search(held, reporter)
+        store_result(held=held, result=result, history=reporter.history)
     except (Stopped, Plan.DoesNotExist):
         held.update(status=Plan.Status.CANCELLED)
     except RoadError as error:
@@ -37,45 +37,26 @@ def run_plan(plan_id: int) -> None:
         held.update(status=Plan.Status.FAILED, error=message)
 
 
-def _search(held: QuerySet[Plan], reporter: Reporter) -> tuple[optimizer.Plan, list[list[str]]]:
+def _search(held: QuerySet[Plan], reporter: Reporter) -> Result:
     plan, off_road = held.get(), dict[int, float]()
-    is_on_roads = plan.travel == Plan.Travel.ROADS
-    if is_on_roads:
+    if plan.travel == Plan.Travel.ROADS:
         reporter.fetching(0)
         places = optimizer.problem_from_json(plan.problem)
         off_road = roads.fetch_legs(held, places, reporter.fetching, reporter.check)
         plan = held.get()
     problem = frozen_problem(plan)
-    result = optimizer.solve(
-        problem,
-        method=plan.method,
-        seconds=plan.seconds,
-        seed=plan.seed,
-        progress=reporter,
-        weights=optimizer.Weights(*plan.ahp_weights),
-    )
-    if not is_on_roads:
-        return result, []
-    return _explained(result, problem, off_road), roads.shapes(problem, result.routes)
+    result = Arranging(plan, problem).run(reporter)
+    roads.add_shapes(problem, plan, result.drafts, is_patient=True)
+    for place, km in off_road.items():
+        _explain(
+            result, problem.places[place], f"{figure(km, 'km')} from the nearest road on the map"
+        )
+    return result
 
 
-def _explained(
-    result: optimizer.Plan, problem: optimizer.Problem, off_road: dict[int, float]
-) -> optimizer.Plan:
+def _explain(result: Result, place: Place, where: str) -> None:
     """The solver knows only that no road leads to a place. We know why."""
-
-    def explained(item: Unassigned) -> Unassigned:
-        km = off_road.get(problem.order_place[item.order])
-        if km is None:
-            return item
-        reason = f"Its place is {figure(km, 'km')} from the nearest road on the map. Check its pin."
-        return replace(item, reason=reason)
-
-    notes = [
-        f"Depot {depot.id} is {figure(off_road[place], 'km')} from the nearest road on the map, "
-        "so no route leaves it."
-        for place, depot in enumerate(problem.depots)
-        if place in off_road
-    ]
-    note = " ".join(filter(None, [*notes, result.note]))
-    return replace(result, unassigned=tuple(map(explained, result.unassigned)), note=note)
+    if isinstance(place, optimizer.Depot):
+        result.note = f"Depot {place.id} is {where}, so no route leaves it. {result.note}".strip()
+    elif place.id in result.unassigned:
+        result.unassigned[place.id] = Stop.Cause.IMPOSSIBLE, f"Its place is {where}. Check its pin."

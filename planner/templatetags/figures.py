@@ -45,3 +45,13 @@ def window(start: datetime.time | None, end: datetime.time | None) -> str:
 @register.filter
 def percent(share: float) -> str:
     return f"{100 * share:.1f}"
+
+
+@register.filter
+def signed_money(change: Decimal, currency: str) -> str:
+    return f"{'+' if change > 0 else '−'}{money(abs(change), currency)}" if change else "no change"
+
+
+@register.filter
+def next_day(date: datetime.date) -> datetime.date:
+    return date + datetime.timedelta(days=1)

@@ -13,6 +13,7 @@ from planner.travel.packing import NO_ROAD, Legs
 Point = tuple[int, int]
 TIMEOUT = httpx.Timeout(30, connect=5)
 PAUSES = (0.5, 2)  # seconds before each further try
+HURRIED_SECONDS = 1  # and one try, where a user is waiting
 MOST_WAYPOINTS = 50
 
 
@@ -36,11 +37,19 @@ def point(lat: float, lon: float) -> Point:
 class Osrm:
     """`check` is called before each request, and may raise to stop."""
 
-    def __init__(self, url: str, check: Callable[[], None] = lambda: None) -> None:
+    def __init__(
+        self, url: str, check: Callable[[], None] = lambda: None, *, is_patient: bool = True
+    ) -> None:
         self._url, self._check = url.rstrip("/"), check
         # It may have a password in it.
         self._name = f"The road server at {httpx.URL(url).netloc.decode()}"
-        self._client = httpx.Client(timeout=TIMEOUT, trust_env=False)
+        self._client = httpx.Client(
+            timeout=TIMEOUT if is_patient else HURRIED_SECONDS,
+            trust_env=False,
+            # Loading the certificates takes longer than a request.
+            verify=url.startswith("https"),
+        )
+        self._pauses = PAUSES if is_patient else ()
 
     def close(self) -> None:
         self._client.close()
@@ -81,7 +90,7 @@ class Osrm:
 
     def _get(self, service: str, points: Sequence[Point], query: str) -> Any:
         places = ";".join(f"{lon / 1e6:.6f},{lat / 1e6:.6f}" for lat, lon in points)
-        for pause in (0, *PAUSES):
+        for pause in (0, *self._pauses):
             time.sleep(pause)
             self._check()
             try:

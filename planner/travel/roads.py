@@ -2,9 +2,11 @@
 
 import hashlib
 import logging
+import math
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 from django.conf import settings
@@ -14,9 +16,10 @@ from django.db.models import QuerySet
 import optimizer
 from planner.models import Company, Plan, RoadMatrix
 from planner.services.day import KM_PER_MILE
+from planner.services.routes import Draft
 from planner.travel.fetching import survey
 from planner.travel.osrm import Osrm, Point, RoadError, point
-from planner.travel.packing import NO_ROAD, pack, unpack
+from planner.travel.packing import NO_ROAD, Legs, pack, unpack
 
 # OSRM moves a place to the nearest road from any distance, and still answers "Ok".
 MOST_METRES_OFF_ROAD = 1000
@@ -57,12 +60,11 @@ def fetch_legs(
     return {int(place): float(off_road[place]) / 1000 for place in np.flatnonzero(is_off)}
 
 
-def with_roads(problem: optimizer.Problem, plan: Plan) -> optimizer.Problem:
-    """The problem on the plan's frozen legs, if it has any."""
-    if plan.roads is None:
+def with_roads(problem: optimizer.Problem, plan: Plan, places: Sequence[int]) -> optimizer.Problem:
+    """On the plan's frozen legs, if it has any. `places` are the problem's numbers in those."""
+    if plan.roads_id is None:
         return problem
-    size = len(problem.places)
-    legs = unpack(plan.roads.legs).reshape(size, size, 2)
+    legs = _frozen_legs(plan.roads_id)[np.ix_(places, places)]
     metres = 1000 * (KM_PER_MILE if plan.distance_unit == Company.DistanceUnit.MILES else 1)
     distances, durations = (
         np.where(legs[:, :, axis] == NO_ROAD, np.inf, legs[:, :, axis] / unit)
@@ -71,22 +73,33 @@ def with_roads(problem: optimizer.Problem, plan: Plan) -> optimizer.Problem:
     return replace(problem, distances=distances, durations=durations)
 
 
-def shapes(problem: optimizer.Problem, routes: Sequence[optimizer.Route]) -> list[list[str]]:
+@lru_cache(maxsize=1)
+def _frozen_legs(digest: str) -> Legs:
+    """Edits come one after another on one day. A digest's legs never change."""
+    legs = unpack(RoadMatrix.objects.get(pk=digest).legs)
+    return legs.reshape(math.isqrt(len(legs)), -1, 2)
+
+
+def add_shapes(
+    problem: optimizer.Problem, plan: Plan, drafts: Sequence[Draft], *, is_patient: bool
+) -> None:
     """Until the server fails. The other routes are drawn straight, with the same figures."""
-    points, found = _points(problem), list[list[str]]()
-    with closing(Osrm(settings.OSRM_URL)) as server:
-        for route in routes:
+    if plan.roads_id is None or not settings.OSRM_URL:
+        return
+    points = _points(problem)
+    with closing(Osrm(settings.OSRM_URL, is_patient=is_patient)) as server:
+        for draft in drafts:
+            route, home = draft.priced, problem.depot_place[draft.priced.depot]
             places = [
-                problem.depot_place[route.depot],
-                *map(problem.order_place.__getitem__, route.orders),
+                home,
+                *(problem.order_place[key] for key in route.orders),
+                *[home] * route.is_closed,
             ]
-            places += places[:1] if problem.vehicle_by_id[route.vehicle].is_internal else []
             try:
-                found.append(server.shape([points[place] for place in places]))
+                draft.shape = server.shape([points[place] for place in places])
             except RoadError as error:
                 logger.warning("Some routes get no shape: %s", error)
-                break
-    return found
+                return
 
 
 def _points(problem: optimizer.Problem) -> list[Point]:

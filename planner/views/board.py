@@ -1,10 +1,16 @@
-"""A finished plan, arranged for the page."""
+"""A finished plan, arranged for the page. Its queries do not grow with its size."""
 
-from collections import defaultdict
-from dataclasses import dataclass
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
+from typing import Any
 
-from planner.models import Plan, Route, Stop
+from django.db.models import Count
+
+from planner.models import Edit, Order, Outcome, Plan, Route, Stop
+from planner.services import drivers
 
 # Dark enough for white numbers, and apart from each other and from the red of the unassigned.
 COLOURS = (
@@ -13,26 +19,16 @@ COLOURS = (
 )
 
 
-@dataclass(frozen=True)
+@dataclass
 class RouteView:
     route: Route
-    stops: list[Stop]
+    stop_count: int
+    order_count: int
+    reported: Counter[str] = field(default_factory=Counter)  # stops, by outcome
 
     @property
     def colour(self) -> str:
         return COLOURS[(self.route.number - 1) % len(COLOURS)]
-
-    @property
-    def title(self) -> str:
-        return self.route.contractor_name or self.route.vehicle_code
-
-    @property
-    def subtitle(self) -> str:
-        return self.route.driver if self.route.is_own else self.route.vehicle_code
-
-    @property
-    def minutes(self) -> float:
-        return self.route.end - self.route.start
 
     @property
     def percent_full(self) -> int:
@@ -41,40 +37,68 @@ class RouteView:
         loads = ((route.weight, route.max_weight), (route.volume, route.max_volume))
         return round(100 * max((load / room for load, room in loads if room), default=0))
 
-    @property
-    def charges(self) -> list[tuple[str, Decimal]]:
-        route = self.route
-        parts = [
-            ("Fixed" if route.is_own else "Hire", route.fixed_charge),
-            ("Distance", route.distance_charge),
-            ("Hours", route.hours_charge),
-            ("Stops", route.stops_charge),
-            ("Top-up to the minimum", route.top_up_charge),
-        ]
-        return [(label, amount) for label, amount in parts if amount]
-
 
 @dataclass(frozen=True)
 class Owed:
+    code: str
     name: str
     routes: int
-    stops: int
     cost: Decimal
 
 
 class Board:
     def __init__(self, plan: Plan) -> None:
-        stops: defaultdict[int | None, list[Stop]] = defaultdict(list)
-        for stop in plan.stops.prefetch_related("deliveries"):
-            stops[stop.route_id].append(stop)
         self.plan = plan
-        self.routes = [RouteView(route, stops[route.pk]) for route in plan.routes.all()]
+        counted = plan.deliveries.order_by().values_list("stop__route")
+        counts = {
+            route: figures
+            for route, *figures in counted.annotate(Count("stop", distinct=True), Count("pk"))
+        }
+        self.routes = [RouteView(route, *counts[route.pk]) for route in plan.routes.all()]
         self.own = [view for view in self.routes if view.route.is_own]
         self.hired = [view for view in self.routes if not view.route.is_own]
-        self.unassigned = stops[None]
-        self.unassigned_orders = _order_count(self.unassigned)
-        self.served_orders = sum(_order_count(view.stops) for view in self.routes)
+        self.unassigned_orders = counts.get(None, (0, 0))[1]
+        self.served_orders = sum(view.order_count for view in self.routes)
+        self.served_stops = sum(view.stop_count for view in self.routes)
         self.distance = sum(view.route.distance for view in self.routes)
+        self.minutes = sum(view.route.minutes for view in self.routes)
+        self.outcomes = {} if plan.scenario else drivers.outcomes(plan.date)
+        by_id = {view.route.pk: view for view in self.routes}
+        reported = plan.stops.filter(key__in=self.outcomes).exclude(route=None)
+        for key, route in reported.values_list("key", "route"):
+            by_id[route].reported[self.outcomes[key].status] += 1
+        self.reported = sum((view.reported for view in self.routes), Counter[str]())
+
+    @property
+    def signature(self) -> str:
+        """It differs once the plan or the drivers' reports do."""
+        latest = max((each.reported_at.timestamp() for each in self.outcomes.values()), default=0)
+        return f"{self.plan.revision}-{len(self.outcomes)}-{latest}"
+
+    @cached_property
+    def unassigned(self) -> list[Stop]:
+        return list(self.plan.stops.filter(route=None).prefetch_related("deliveries"))
+
+    @cached_property
+    def failed(self) -> list[tuple[Order, Outcome]]:
+        """Orders that a driver could not deliver, wherever they are now."""
+        failures = [
+            key for key, each in self.outcomes.items() if each.status == Outcome.Status.FAILED
+        ]
+        orders = Order.objects.filter(reference__in=failures).select_related("customer")
+        return [(order, self.outcomes[order.reference]) for order in orders]
+
+    @cached_property
+    def last_edit(self) -> Edit | None:
+        return self.plan.edits.first() if self.plan.status == Plan.Status.DRAFT else None
+
+    @property
+    def broken(self) -> list[RouteView]:
+        return [view for view in self.routes if view.route.faults]
+
+    @property
+    def locked_count(self) -> int:
+        return sum(view.route.is_locked for view in self.routes)
 
     @property
     def lacks_shapes(self) -> bool:
@@ -82,19 +106,27 @@ class Board:
 
     @property
     def owed(self) -> list[Owed]:
-        by_contractor: defaultdict[str, list[RouteView]] = defaultdict(list)
+        by_contractor: defaultdict[str, list[Route]] = defaultdict(list)
         for view in self.hired:
-            by_contractor[view.route.contractor_code].append(view)
+            by_contractor[view.route.contractor_code].append(view.route)
         return [
             Owed(
-                name=views[0].route.contractor_name,
-                routes=len(views),
-                stops=sum(len(view.stops) for view in views),
-                cost=sum((view.route.cost for view in views), Decimal(0)),
+                code,
+                routes[0].contractor_name,
+                len(routes),
+                sum((each.cost for each in routes), Decimal(0)),
             )
-            for views in by_contractor.values()
+            for code, routes in by_contractor.items()
         ]
 
+    def chosen(self, numbers: Collection[int] | None) -> list[RouteView]:
+        return [view for view in self.routes if numbers is None or view.route.number in numbers]
 
-def _order_count(stops: list[Stop]) -> int:
-    return sum(len(stop.deliveries.all()) for stop in stops)
+    def with_stops(self, views: list[RouteView]) -> list[tuple[RouteView, list[Any]]]:
+        """Each stop also has its `outcome`."""
+        stops: defaultdict[int | None, list[Stop]] = defaultdict(list)
+        rows: Any = self.plan.stops.filter(route__in=[view.route for view in views])
+        for stop in rows.prefetch_related("deliveries"):
+            stop.outcome = self.outcomes.get(stop.key)
+            stops[stop.route_id].append(stop)
+        return [(view, stops[view.route.pk]) for view in views]

@@ -12,11 +12,13 @@ from django.views.decorators.http import require_safe
 from planner.importing.kinds import CUSTOMERS
 from planner.models import Company, Depot, InternalVehicle, Order, Plan
 from planner.models.plans import METHOD_NAMES
-from planner.services.day import available_vehicles
+from planner.services.day import available_vehicles, open_orders
 from planner.services.planning import usual_travel
-from planner.views import maps
+from planner.services.staleness import staleness
+from planner.views import maps, tabs
 from planner.views.board import Board
 from planner.views.chart import cost_chart
+from planner.views.context import board_context
 from planner.views.dates import asked_date
 from planner.views.setup import steps
 
@@ -32,8 +34,12 @@ def home(request: HttpRequest) -> HttpResponse:
 
 @require_safe
 def day(request: HttpRequest, date: datetime.date) -> HttpResponse:
-    company = Company.load()
-    plans = list(Plan.objects.light().filter(date=date))
+    return render_day(request, date)
+
+
+def render_day(request: HttpRequest, date: datetime.date, **more: Any) -> HttpResponse:
+    """`more` may hold a form with errors."""
+    company, plans = Company.load(), list(Plan.objects.light().filter(date=date))
     plan = _chosen(plans, request.GET.get("plan"))
     context: dict[str, Any] = {
         "company": company,
@@ -43,27 +49,32 @@ def day(request: HttpRequest, date: datetime.date) -> HttpResponse:
         "day_after": date + ONE_DAY,
         "plans": plans,
         "plan": plan,
-        "published": next((each for each in plans if each.status == Plan.Status.PUBLISHED), None),
         "time_limits": [
             (seconds, f"{seconds} s" if seconds < 120 or seconds % 60 else f"{seconds // 60} min")
             for seconds in sorted({*TIME_LIMITS, company.plan_seconds})
         ],
         "methods": METHOD_NAMES.items(),
         "travel": plan or company,
-        "has_road_server": usual_travel() == Plan.Travel.ROADS,
         "is_on_roads": (plan.travel if plan else usual_travel()) == Plan.Travel.ROADS,
         **_inputs(date, company),
     }
-    if not plan and not (context["depot_count"] and Order.objects.exists()):
-        context["steps"] = [step for step in steps(request) if step.kind is not CUSTOMERS]
     if plan and plan.has_routes:
-        context["board"] = Board(plan)
-        context["map"] = maps.plan_map(company, context["board"])
+        board = Board(plan)
+        context |= board_context(request, board) | {"map": maps.plan_map(company, board)}
+        if (
+            not plan.scenario
+            and plan.status != Plan.Status.SUPERSEDED
+            and (plan.status == "draft" or context["days_ahead"] >= 0)
+        ):
+            context["stale"] = staleness(plan)
     else:
         context["map"] = maps.orders_map(company, date)
     if plan and plan.is_active:
         context["chart"] = cost_chart(plan)
-    return render(request, "planner/day.html", context)
+    if not plan and not (context["depot_count"] and Order.objects.exists()):
+        context["steps"] = [step for step in steps(request) if step.kind is not CUSTOMERS]
+    context |= tabs.tab_context(request, date, company) | more
+    return render(request, "planner/day.html", context, status=400 if more else 200)
 
 
 def _chosen(plans: list[Plan], wanted: str | None) -> Plan | None:
@@ -73,14 +84,11 @@ def _chosen(plans: list[Plan], wanted: str | None) -> Plan | None:
             if str(plan.pk) == wanted:
                 return plan
         raise Http404
-    if (
-        plans
-        and plans[0].lacks_roads
-        and not any(plan.status == Plan.Status.PUBLISHED for plan in plans)
-    ):
-        return plans[0]
-    for statuses in (Plan.ACTIVE, [Plan.Status.PUBLISHED], Plan.WITH_ROUTES, [Plan.Status.FAILED]):
-        for plan in plans:
+    real = [plan for plan in plans if not plan.scenario]
+    # Its failure comes with an offer, which an older draft must not hide.
+    drafts = [Plan.Status.FAILED] if real and real[0].lacks_roads else Plan.WITH_ROUTES
+    for statuses in (Plan.ACTIVE, [Plan.Status.PUBLISHED], drafts, [Plan.Status.FAILED]):
+        for plan in real:
             if plan.status in statuses:
                 return plan
     return None
@@ -89,14 +97,13 @@ def _chosen(plans: list[Plan], wanted: str | None) -> Plan | None:
 def _inputs(date: datetime.date, company: Company) -> dict[str, Any]:
     vehicles = list(available_vehicles(date, company).values())
     own = [vehicle for vehicle in vehicles if isinstance(vehicle, InternalVehicle)]
+    is_guessed = Q(customer__lat__isnull=False) & ~Q(customer__location_doubt="")
     return {
-        "orders": Order.objects.filter(date=date).aggregate(
+        "orders": open_orders(date).aggregate(
             count=Count("pk"),
             customers=Count("customer", distinct=True),
             unlocated=Count("pk", filter=Q(customer__lat=None)),
-            doubtful=Count(
-                "pk", filter=Q(customer__lat__isnull=False) & ~Q(customer__location_doubt="")
-            ),
+            doubtful=Count("pk", filter=is_guessed),
             weight=Sum("weight", default=0),
         ),
         "depot_count": Depot.objects.count(),

@@ -1,22 +1,21 @@
-"""The data that map.js draws."""
+"""The data that the map and the timeline draw. Times are minutes after midnight."""
 
 import datetime
+from collections import defaultdict
 from typing import Any
 
-from planner.models import Company, Customer, Depot, Stop
-from planner.templatetags.figures import clock
+from planner.models import Company, Customer, Depot
+from planner.services.day import open_orders
 from planner.views.board import Board, RouteView
 
 Json = dict[str, Any]
+STOP = ("key", "name", "lat", "lon")
+TIMES = ("arrival", "start", "departure")
 
 
 def orders_map(company: Company, date: datetime.date) -> Json:
-    customers = Customer.objects.filter(orders__date=date).exclude(lat=None).distinct()
-    return _map(
-        company,
-        depots=list(Depot.objects.values("name", "lat", "lon")),
-        waiting=list(customers.values("name", "lat", "lon")),
-    )
+    customers = Customer.objects.filter(orders__in=open_orders(date)).exclude(lat=None).distinct()
+    return pin_map(company) | {"waiting": list(customers.values("name", "lat", "lon"))}
 
 
 def pin_map(company: Company) -> Json:
@@ -24,14 +23,34 @@ def pin_map(company: Company) -> Json:
 
 
 def plan_map(company: Company, board: Board) -> Json:
-    depots = board.plan.depots
-    return _map(
-        company,
-        unit=board.plan.distance_unit,
-        depots=list(depots.values()),
-        routes=[_route(view, depots[view.route.depot_code]) for view in board.routes],
-        unassigned=[_stop(stop) for stop in board.unassigned if stop.lat is not None],
-    )
+    plan = board.plan
+    layers = plan_layers(board, board.routes)
+    return _map(company, unit=plan.distance_unit, depots=list(plan.depots.values()), **layers)
+
+
+def plan_layers(board: Board, views: list[RouteView]) -> Json:
+    stops: defaultdict[int, list[Json]] = defaultdict(list)
+    rows = board.plan.stops.filter(route__in=[view.route for view in views])
+    for row in rows.values("route", *STOP, *TIMES, "window_start", "window_end"):
+        outcome = board.outcomes.get(row["key"])
+        stop: Json = dict(row)
+        stops[row["route"]].append(
+            {name: stop[name] for name in STOP}
+            | {name: round(stop[name], 1) for name in TIMES}
+            | {"window": [_minutes(row["window_start"]), _minutes(row["window_end"])]}
+            | ({"outcome": outcome.status} if outcome else {})
+        )
+    return {
+        "routes": [
+            _route(view, board.plan.depots[view.route.depot_code], stops[view.route.pk])
+            for view in views
+        ],
+        "unassigned": [
+            {name: getattr(stop, name) for name in STOP}
+            for stop in board.unassigned
+            if stop.lat is not None
+        ],
+    }
 
 
 def _map(company: Company, **layers: Any) -> Json:
@@ -46,19 +65,20 @@ def _map(company: Company, **layers: Any) -> Json:
     }
 
 
-def _route(view: RouteView, depot: Json) -> Json:
-    home = [depot["lat"], depot["lon"]]
-    path = [home, *([stop.lat, stop.lon] for stop in view.stops)]
+def _route(view: RouteView, depot: Json, stops: list[Json]) -> Json:
+    route = view.route
     return {
-        "number": view.route.number,
-        "title": view.title,
+        "number": route.number,
+        "title": route.title,
         "colour": view.colour,
-        "own": view.route.is_own,
-        "path": [*path, home] if view.route.is_own else path,
-        "shape": view.route.shape,
-        "stops": [_stop(stop) for stop in view.stops],
+        "own": route.is_own,
+        "home": [depot["lat"], depot["lon"]],
+        "start": round(route.start, 1),
+        "end": round(route.end, 1),
+        "shape": route.shape,
+        "stops": stops,
     }
 
 
-def _stop(stop: Stop) -> Json:
-    return {"name": stop.name, "lat": stop.lat, "lon": stop.lon, "time": clock(stop.start)}
+def _minutes(time: datetime.time | None) -> int | None:
+    return None if time is None else 60 * time.hour + time.minute

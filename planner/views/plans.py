@@ -2,33 +2,44 @@
 
 import datetime
 from contextlib import suppress
+from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.decorators import permission_required
+from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from optimizer import METHODS
-from planner.models import Plan
+from planner.models import Company, Contractor, Depot, InternalVehicle, Plan
 from planner.services import Conflict, Refused, planning, publishing
+from planner.services.running import run_plan
+from planner.services.scenarios import Scenario
 from planner.views.chart import cost_chart
 
 
 @require_POST
 @permission_required("planner.add_plan", raise_exception=True)
 def start(request: HttpRequest, date: datetime.date) -> HttpResponse:
+    data = request.POST
     try:
         plan = planning.queue_plan_once(
             date=date,
-            method=request.POST.get("method", METHODS[0]),
+            method=data.get("method", METHODS[0]),
             seconds=_seconds(request),
-            travel=request.POST.get("travel"),
+            travel=data.get("travel"),
+            base=None if "afresh" in data else _record(request, "base", Plan),
+            mode=data.get("mode", Plan.Mode.SEARCH),
+            scenario=_scenario(request),
             by=request.user.get_username(),
         )
     except Refused as refusal:
         messages.error(request, str(refusal))
         return redirect("day", date)
+    if plan.mode == Plan.Mode.UPDATE and plan.travel == Plan.Travel.STRAIGHT:
+        # It takes a moment, and should not wait behind a search.
+        run_plan(plan.pk)
     return redirect(plan)
 
 
@@ -53,9 +64,17 @@ def stop(request: HttpRequest, plan_id: int) -> HttpResponse:
 @require_POST
 @permission_required("planner.publish_plan", raise_exception=True)
 def publish(request: HttpRequest, plan_id: int) -> HttpResponse:
-    plan = get_object_or_404(Plan.objects.light(), pk=plan_id)
+    plan, seen = get_object_or_404(Plan.objects.light(), pk=plan_id), _whole(request, "revision")
     try:
-        publishing.publish(plan=plan, by=request.user.get_username())
+        publishing.publish(
+            plan=plan,
+            by=request.user.get_username(),
+            revision=seen,
+            confirm=request.POST.get("confirm", ""),
+        )
+    except publishing.NeedsConfirmation as question:
+        context = {"company": Company.load(), "plan": plan, "question": question}
+        return render(request, "planner/confirm.html", context)
     except Refused as refusal:
         messages.error(request, str(refusal))
     return redirect(plan)
@@ -67,3 +86,33 @@ def _seconds(request: HttpRequest) -> float | None:
         return float(text) if text else None
     except ValueError:
         raise Refused("The planning time must be a number of seconds.") from None
+
+
+def _whole(request: HttpRequest, name: str) -> int | None:
+    text = request.POST.get(name, "")
+    return int(text) if text.isdecimal() and len(text) < 18 else None
+
+
+def _record(request: HttpRequest, name: str, model: type[Model]) -> Any:
+    if not request.POST.get(name):
+        return None
+    record = model._default_manager.filter(pk=_whole(request, name)).first()
+    if record is None:
+        raise Refused(f"That {model._meta.verbose_name} is not there any more.")
+    return record
+
+
+def _scenario(request: HttpRequest) -> Scenario | None:
+    match request.POST.get("scenario"):
+        case None:
+            return None
+        case "extra":
+            like, depot = (
+                _record(request, "like", InternalVehicle),
+                _record(request, "depot", Depot),
+            )
+            return Scenario(like=like, depot=depot)
+        case "without":
+            return Scenario(without=_record(request, "without", Contractor))
+        case other:
+            return Scenario(is_uncapped=other == "uncapped")

@@ -3,6 +3,21 @@ import re
 from playwright.sync_api import expect
 
 expect.set_options(timeout=60_000)
+# What has gone wrong in any page. The `page` fixture fails its test on these.
+FAULTS = []
+
+
+def watched(context):
+    context.on("weberror", lambda event: FAULTS.append(event.error))
+    context.on("dialog", FAULTS.append)
+    context.on("console", lambda line: is_fault(line) and FAULTS.append(line.text))
+    # No tile is fetched, as on a machine that cannot reach them.
+    context.route(lambda url: "//127.0.0.1:" not in url, lambda route: route.abort())
+    return context
+
+
+def is_fault(line):
+    return line.type == "error" and "tile.openstreetmap.org" not in line.location["url"]
 
 
 def amount(locator):

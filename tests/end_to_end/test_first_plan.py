@@ -62,7 +62,7 @@ def test_from_an_empty_site_to_a_plan(page, tmp_path, compiled):
         expect(page.get_by_text("Every customer has a location")).to_be_visible()
 
         page.get_by_role("link", name="Back to the day").click()
-        page.get_by_role("button", name="Plan").click()
+        page.get_by_role("button", name="Plan", exact=True).click()
         expect(page.get_by_text("Distances and times are by road.")).to_be_visible()
         expect(page.get_by_text("3 orders on")).to_be_visible()
 

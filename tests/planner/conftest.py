@@ -39,11 +39,29 @@ def firm(db):
 
 
 @pytest.fixture
+def busy(firm):
+    """The van serves A, B and O1 to the north, and a hire takes O2 far beyond them."""
+    for name, lat in (("A", 50.02), ("B", 50.05)):
+        shop = Customer.objects.create(
+            code=name, name=f"Shop {name}", lat=lat, lon=9.98, phone="0 12"
+        )
+        Order.objects.create(reference=name, customer=shop, date=DATE, weight=175)
+    return firm
+
+
+def layout(plan):
+    return {
+        route.number: (route.vehicle_key, [stop.key for stop in route.stops.all()])
+        for route in plan.routes.all()
+    }
+
+
+@pytest.fixture
 def planned():
     """Plans the day here and now. A worker does the same in the end-to-end tests."""
 
-    def plan_day():
-        plan = queue_plan(date=DATE, seconds=5, by="dispatcher")
+    def plan_day(**options):
+        plan = queue_plan(**{"date": DATE, "seconds": 5, "by": "dispatcher", **options})
         run_plan(plan.pk)
         plan.refresh_from_db()
         return plan

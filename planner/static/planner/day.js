@@ -1,23 +1,11 @@
-// Ties the day page together: the date field, and the route list with the map.
+// The day page: its date field, its map, and the board if the day has a plan.
+import { Board } from "./board.js";
 import { DayMap } from "./map.js";
 
-const routes = [...document.querySelectorAll("details.route")];
-const map = new DayMap(document.getElementById("map"), JSON.parse(document.getElementById("map-data").textContent), {
-  tileNotice: document.getElementById("no-tiles"),
-  onPick(number) {
-    const route = routes.find((each) => Number(each.dataset.route) === number);
-    route.open = !route.open;
-    // On a phone the list is below the map, and scrolling to it would hide what was tapped.
-    if (route.open && matchMedia("(min-width: 861px)").matches) route.scrollIntoView({ block: "start" });
-  },
-});
-
-for (const route of routes) {
-  route.addEventListener("toggle", () => {
-    const open = routes.find((each) => each.open);
-    map.select(open ? Number(open.dataset.route) : null);
-  });
-}
+const data = JSON.parse(document.getElementById("map-data").textContent);
+const map = new DayMap(document.getElementById("map"), data, document.getElementById("no-tiles"));
+const board = document.getElementById("board");
+if (board) new Board(board, map, data.routes);
 
 // A date from the calendar opens at once. A typed one changes with each digit, so it waits for Enter.
 const date = document.querySelector(".dates input");

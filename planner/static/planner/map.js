@@ -5,62 +5,90 @@ export const FIT = { padding: [32, 32], maxZoom: 16 };
 export const WORLD = [[-45, -120], [65, 150]];
 
 export class DayMap {
-  constructor(element, data, { onPick, tileNotice }) {
+  constructor(element, data, tileNotice) {
     this.map = L.map(element, { zoomSnap: 0.1, minZoom: 1 });
     this.routes = new Map();
     this.numbers = L.layerGroup().addTo(this.map);
+    this.leftOut = L.layerGroup().addTo(this.map);
+    this.onPick = () => {};
     addBackdrop(this.map, data, tileNotice);
-    new ResizeObserver(() => this.map.invalidateSize()).observe(element);
 
     const stops = data.routes.flatMap((route) => route.stops);
     // An unassigned stop may be far off, and would shrink the routes to a dot.
     const places = [...data.depots, ...data.waiting, ...(stops.length ? stops : data.unassigned)];
-    this.everything = places.length ? L.latLngBounds(places.map(at)) : WORLD;
-    this.map.fitBounds(this.everything, FIT);
+    this.view = this.everything = places.length ? L.latLngBounds(places.map(at)) : WORLD;
+    this.map.fitBounds(this.view, FIT);
+    // The timeline takes its share of the pane after the map is made.
+    new ResizeObserver(() => {
+      this.map.invalidateSize();
+      if (this.view) this.map.fitBounds(this.view, { ...FIT, animate: false });
+    }).observe(element);
+    for (const name of ["pointerdown", "wheel"]) element.addEventListener(name, () => { this.view = null; }, { passive: true });
 
-    for (const route of data.routes) this.addRoute(route, onPick);
     for (const place of data.waiting) dot(place, "#5a6775", place.name).addTo(this.map);
-    for (const place of data.unassigned) {
-      pin(place, "left-out", "!", 20).bindTooltip(textElement(`Unassigned: ${place.name}`)).addTo(this.map);
-    }
+    this.update(data.routes, data.routes.map((route) => route.number), data.unassigned);
     addDepots(this.map, data.depots);
   }
 
-  addRoute(route, onPick) {
-    const line = L.polyline(route.shape.length ? route.shape.flatMap(decode) : route.path, {
+  // Redraws the changed routes, and drops those that are not in `order`.
+  update(changed, order, unassigned) {
+    for (const [number, { group }] of this.routes) {
+      if (order.includes(number) && !changed.some((route) => route.number === number)) continue;
+      group.remove();
+      this.routes.delete(number);
+    }
+    for (const route of changed) this.addRoute(route);
+    this.leftOut.clearLayers();
+    for (const place of unassigned) {
+      this.stopPin(place, null, "left-out", "!", 20).bindTooltip(textElement(`Unassigned: ${place.name}`)).addTo(this.leftOut);
+    }
+  }
+
+  addRoute(route) {
+    const straight = [route.home, ...route.stops.map(at), ...(route.own ? [route.home] : [])];
+    const line = L.polyline(route.shape.length ? route.shape.flatMap(decode) : straight, {
       color: route.colour,
       weight: 2.5,
       dashArray: route.own ? null : "7 6",
       className: route.own ? "route-own" : "route-hired",
     }).bindTooltip(textElement(`${route.number}. ${route.title}`), { sticky: true });
-    const dots = route.stops.map((stop) => dot(stop, route.colour, describe(route, stop)));
+    line.on("click", () => this.onPick(route.number));
+    const dots = route.stops.map((stop) => dot(stop, route.colour, describe(route, stop)).on("click", () => this.onPick(route.number, stop.key)));
     const last = route.stops.at(-1);
-    const ends = route.own ? [] : [pin(last, "end", "", 15, route.colour).bindTooltip(textElement(describe(route, last)))];
-    const group = L.featureGroup([line, ...dots, ...ends]).on("click", () => onPick(route.number));
-    this.routes.set(route.number, { route, line, dots, ends, group: group.addTo(this.map) });
+    const ends = route.own ? [] : [this.stopPin(last, route, "end", "", 15).bindTooltip(textElement(describe(route, last)))];
+    this.routes.set(route.number, { route, line, dots, ends, group: L.featureGroup([line, ...dots, ...ends]).addTo(this.map) });
+  }
+
+  stopPin(stop, route, kind, text, size) {
+    const marker = pin(stop, kind, text, size, route?.colour).on("click", () => this.onPick(route?.number ?? null, stop.key));
+    return marker.on("add", () => { marker.getElement().dataset.stop = stop.key; });
   }
 
   // Brings one route forward with its stops numbered, or with null shows them all.
-  select(number) {
+  select(number, zooms) {
     this.numbers.clearLayers();
-    for (const [each, { line, dots, ends }] of this.routes) {
-      const opacity = number === null || each === number ? 1 : 0.2;
-      line.setStyle({ opacity, weight: each === number ? 4 : 2.5 });
-      for (const stop of dots) stop.setStyle({ opacity, fillOpacity: opacity });
-      for (const end of ends) end.setOpacity(opacity);
+    for (const [each, drawn] of this.routes) {
+      const look = number === null ? "plain" : each === number ? "chosen" : "faint";
+      if (look === (drawn.look ?? "plain")) continue;
+      const opacity = (drawn.look = look) === "faint" ? 0.2 : 1;
+      drawn.line.setStyle({ opacity, weight: look === "chosen" ? 4 : 2.5 });
+      for (const stop of drawn.dots) stop.setStyle({ opacity, fillOpacity: opacity });
+      for (const end of drawn.ends) end.setOpacity(opacity);
     }
     const chosen = this.routes.get(number);
     chosen?.group.bringToFront();
     chosen?.route.stops.forEach((stop, index, stops) => {
       const { route } = chosen;
       const kind = !route.own && index === stops.length - 1 ? "end" : "";
-      pin(stop, kind, index + 1, 22, route.colour)
-        .setZIndexOffset(500)
-        .bindTooltip(textElement(describe(route, stop)))
-        .addTo(this.numbers);
+      this.stopPin(stop, route, kind, index + 1, 22).setZIndexOffset(500).bindTooltip(textElement(describe(route, stop))).addTo(this.numbers);
     });
-    this.map.fitBounds(chosen ? chosen.line.getBounds() : this.everything, FIT);
+    if (zooms) this.map.fitBounds((this.view = chosen ? chosen.line.getBounds() : this.everything), FIT);
   }
+}
+
+export function clock(minutes) {
+  const whole = Math.round(minutes);
+  return [Math.floor(whole / 60), whole % 60].map((part) => String(part).padStart(2, "0")).join(":");
 }
 
 export function addDepots(map, depots) {
@@ -88,11 +116,11 @@ function decode(text) {
 }
 
 const at = (place) => [place.lat, place.lon];
-const describe = (route, stop) => `${stop.time} ${stop.name} (route ${route.number})`;
+const describe = (route, stop) => `${clock(stop.start)} ${stop.name} (route ${route.number})`;
 
 function dot(place, colour, tooltip) {
   const style = { radius: 4.5, color: "#fff", weight: 1.5, fillColor: colour, fillOpacity: 1 };
-  return L.circleMarker(at(place), style).bindTooltip(textElement(tooltip));
+  return L.circleMarker(at(place), style).bindTooltip(() => textElement(tooltip));
 }
 
 export function pin(place, kind, text, size, colour) {

@@ -12,7 +12,7 @@ from planner.models import Company, ContractedVehicle, Customer, Order, Plan
 from planner.services import Conflict, Refused, claims, running
 from planner.services.planning import queue_plan, queue_plan_once, stop_plan
 from planner.services.publishing import publish
-from planner.services.results import store_result, stored_result
+from planner.services.results import Result, store_result, stored_result
 from tests.planner.conftest import DATE
 
 
@@ -111,14 +111,13 @@ def test_a_search_that_fails_says_so(firm):
 
 def test_a_silent_workers_plan_is_queued_again_three_times_and_it_cannot_write(firm):
     plan = queue_plan(date=DATE)
-    result = optimizer.solve(optimizer.problem_from_json(plan.problem), iterations=10)
     for expected in ("queued", "queued", "failed"):
         held = claims.claim(plan.pk)
         claims.recover_abandoned()
         assert status(plan) == "running"
         held.update(heartbeat=timezone.now() - datetime.timedelta(minutes=1))
         claims.recover_abandoned()
-        store_result(held=held, result=result, history=[])
+        store_result(held=held, result=Result([], {}), history=[])
         assert status(plan) == expected
     assert (OrmQ.objects.count(), plan.routes.count()) == (3, 0)
 

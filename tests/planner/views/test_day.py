@@ -36,10 +36,12 @@ def test_a_planned_day_shows_totals_routes_and_unassigned_orders(admin_client, f
     Order.objects.create(reference="O3", customer=firm.near, date=DATE, weight=1300)
     planned()
     page = admin_client.get(PAGE)
-    for words in ("€223.46", "€28.91", "€194.55", "Swift Haulage", "Back at Yard", "1,300 kg; the"):
+    for words in ("€223.46", "€28.91", "€194.55", "Swift Haulage", "1,300 kg; the"):
         assertContains(page, words)
-    own, hired = (route["path"] for route in page.context["map"]["routes"])
-    assert (own, hired) == ([[50, 10], [50.1, 10], [50, 10]], [[50, 10], [51, 10]])
+    for number, words in ((1, "Back at Yard"), (2, "Ends at its last stop")):
+        assertContains(
+            admin_client.get(f"/plans/{page.context['plan'].pk}/routes/{number}/"), words
+        )
 
 
 def test_the_record_is_shown_before_a_newer_draft(admin_client, firm, planned):

@@ -1,0 +1,158 @@
+"""The board with 1,000 orders, in Chromium, against a real `fleetplan up`."""
+
+import datetime
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from statistics import median
+from typing import Any
+
+from playwright.sync_api import Page, sync_playwright
+
+from benchmarks.data import installation, row
+from benchmarks.files import instance
+from benchmarks.tables import table
+
+PASSWORD, REPEATS = "benchmark", 15
+DATE = datetime.date.today() + datetime.timedelta(days=1)
+# From the click until the frame after the new total is on the page.
+EDIT = """async (fields) => {
+    const button = Object.assign(document.createElement("button"), { hidden: true });
+    button.dataset.edit = fields;
+    document.body.append(button);
+    const started = performance.now();
+    await new Promise((done) => {
+        new MutationObserver(done).observe(document.getElementById("totals"), { childList: true });
+        button.click();
+    });
+    await new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
+    if (document.getElementById("toast").className) throw new Error("The edit was refused.");
+    return (performance.now() - started) / 1000;
+}"""
+
+
+def board() -> str:
+    with installation():
+        keys = _planned_day()
+        with browser() as (page, address):
+            return table(
+                ["What", "Measured", "Target"], _measure(page, f"{address}days/{DATE}/", keys)
+            )
+
+
+@contextmanager
+def browser() -> Iterator[tuple[Page, str]]:
+    """Logged in to the installation, with no map tiles."""
+    from planner.models import Company
+
+    Company.objects.update_or_create(defaults={"tile_url": ""})
+    environment = os.environ | {"FLEETPLAN_ADMIN_PASSWORD": PASSWORD}
+    command = [sys.executable, "-m", "planner", "up", "--port", "0"]
+    with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as site:
+        try:
+            address = next(
+                found[0] for line in site.stdout or () if (found := re.search(r"http\S+", line))
+            )
+            with sync_playwright() as playwright:
+                chromium = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+                page = chromium.new_page(viewport={"width": 1366, "height": 768})
+                page.goto(address)
+                page.get_by_label("User name").fill("admin")
+                page.get_by_label("Password").fill(PASSWORD)
+                page.get_by_role("button", name="Log in").click()
+                # The workers load the solver first.
+                time.sleep(8)
+                yield page, address
+        finally:
+            site.send_signal(signal.SIGINT)
+
+
+def _measure(page: Page, url: str, keys: list[str]) -> Iterator[list[str]]:
+    def load() -> float:
+        started = time.perf_counter()
+        page.goto(url)
+        page.wait_for_selector(".lane[data-row]")
+        page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+        return time.perf_counter() - started
+
+    yield row(
+        "The page, until its map and timeline are drawn", median(load() for _ in range(5)), 1.5
+    )
+    page.locator("details.route summary").first.click()
+    for what, fields in (
+        ("Moving a stop to a given place", "action=move&order={key}&to={number}&position=1"),
+        ("Moving a stop to its best place in a route", "action=move&order={key}&to=1{number}"),
+        ("Undo", "action=undo"),
+    ):
+        taken = [
+            page.evaluate(EDIT, fields.format(key=key, number=1 + n % 9))
+            for n, key in enumerate(keys)
+        ]
+        yield row(f"{what}, median of {REPEATS}", median(taken), 0.2)
+        yield row("The slowest of those", max(taken), 0.2)
+    base = url.split("days/")[0]
+    started = time.perf_counter()
+    page.request.get(f"{base}plans/1/places/?order={keys[0]}")
+    yield row("Finding a stop's three cheapest places", time.perf_counter() - started)
+
+
+def _planned_day() -> list[str]:
+    from planner.services.planning import create_plan
+    from planner.services.running import run_plan
+
+    load_day(json.loads(instance("day-1000").read_text()), DATE)
+    plan = create_plan(date=DATE, seconds=3)
+    run_plan(plan.pk)
+    return list(plan.stops.order_by("key").values_list("key", flat=True)[:REPEATS])
+
+
+def load_day(problem: Any, date: datetime.date) -> None:
+    """A problem file's depots, orders and vehicles as records."""
+    from planner.models import (
+        ContractedVehicle,
+        Contractor,
+        Customer,
+        Depot,
+        InternalVehicle,
+        Order,
+    )
+
+    def clock(minutes: int) -> datetime.time:
+        return datetime.time(*divmod(minutes, 60))
+
+    depots = {
+        each["id"]: Depot.objects.create(
+            code=each["id"], name=each["id"], lat=each["lat"], lon=each["lon"], opens="06:00"
+        )
+        for each in problem["depots"]
+    }
+    for each in problem["orders"]:
+        hours = dict(
+            zip(("window_start", "window_end"), map(clock, each.get("window", ())), strict=False)
+        )
+        place = {"lat": each["lat"], "lon": each["lon"], "service_minutes": each["service"]}
+        customer = Customer.objects.create(
+            code=each["id"], name=f"Shop {each['id']}", **place, **hours
+        )
+        weight, volume = each["demand"]
+        Order.objects.create(
+            reference=each["id"], customer=customer, date=date, weight=weight, volume=volume
+        )
+    contractor = Contractor.objects.create(code="H", name="Haulier")
+    for each in problem["vehicles"]:
+        names = ("max_distance", "max_duration", "fixed_cost", "cost_per_distance", "cost_per_hour")
+        fields = {name: each[name] for name in names if name in each}
+        fields |= dict(zip(("max_weight", "max_volume"), each["capacity"], strict=True))
+        if each["fleet"] == "contracted":
+            ContractedVehicle.objects.create(contractor=contractor, code=each["id"], **fields)
+        for number in range(each.get("count", 0)):
+            InternalVehicle.objects.create(
+                code=f"{each['id']}-{number}", depot=depots[each["depot"]], **fields
+            )

@@ -1,0 +1,164 @@
+"""The cheapest places for one more order, in routes whose other stops stay as they are."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from optimizer.checks import Matrix
+from optimizer.evaluate import Verdict, judge, trip_of
+from optimizer.plan import PricedRoute, Route
+from optimizer.problem import ALWAYS, Order, Problem, Vehicle
+from optimizer.rules import SLACK
+from optimizer.travel import Travel
+
+
+@dataclass(frozen=True)
+class Place:
+    """A route with the order in it. `number` is None for a new route."""
+
+    number: int | None
+    position: int
+    route: PricedRoute
+    extra: Decimal
+
+
+@dataclass(frozen=True)
+class _Gaps:
+    """For each gap of a valid route: its ends, and the times between which a stop must fit."""
+
+    route: PricedRoute
+    befores: Matrix
+    afters: Matrix  # an open route's last gap has no place after it, and repeats the one before
+    legs: Matrix
+    ready: Matrix
+    due: Matrix
+
+
+class Insertion:
+    """`routes` are those that may take an order, by number. One that breaks a rule takes none.
+
+    `spare` is how many more routes each vehicle may drive, and `spare_own` all own ones together.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        routes: Mapping[int, Route],
+        spare: Mapping[str, float],
+        spare_own: float,
+    ) -> None:
+        self._problem, self._travel = problem, Travel(problem)
+        self._spare, self._spare_own = dict(spare), spare_own
+        self._gaps: dict[int, _Gaps] = {}
+        for number, route in routes.items():
+            verdict = judge(problem, self._travel, route)
+            if verdict.route and not verdict.faults:
+                self._gaps[number] = self._measure(verdict.route)
+
+    def cheapest(self, order: Order, count: int) -> list[Place]:
+        """Valid places, each in another route or on another vehicle."""
+        best: dict[int | str, Place] = {}
+        for vehicle in self._problem.vehicles:
+            if self._spare.get(vehicle.id, 0) > 0 and (
+                self._spare_own > 0 or not vehicle.is_internal
+            ):
+                alone = best_depot(self._problem, self._travel, vehicle, (order.id,))
+                if alone.route and not alone.faults:
+                    best[vehicle.id] = Place(None, 0, alone.route, alone.route.cost)
+        for least, number, position in sorted(self._openings(order)):
+            extras = sorted(place.extra for place in best.values())
+            if len(extras) >= count and least > extras[count - 1]:
+                break
+            if number in best and least > best[number].extra:
+                continue
+            place = self._place(order, number, position)
+            if place and (number not in best or _rank(place) < _rank(best[number])):
+                best[number] = place
+        return sorted(best.values(), key=_rank)[:count]
+
+    def take(self, place: Place, number: int) -> None:
+        self._gaps[number] = self._measure(place.route)
+        if place.number is None:
+            self._spare[place.route.vehicle] -= 1
+            self._spare_own -= place.route.is_closed
+
+    def _place(self, order: Order, number: int, position: int) -> Place | None:
+        old = self._gaps[number].route
+        orders = (*old.orders[:position], order.id, *old.orders[position:])
+        verdict = judge(self._problem, self._travel, Route(old.vehicle, old.depot, orders))
+        if not verdict.route or verdict.faults:
+            return None
+        return Place(number, position, verdict.route, verdict.route.cost - old.cost)
+
+    def _openings(self, order: Order) -> Iterator[tuple[float, int, int]]:
+        """Gaps that are not plainly ruled out, each with about the least that it can add."""
+        place, (opens, closes) = self._problem.order_place[order.id], order.window or ALWAYS
+        for number, gaps in self._gaps.items():
+            route = gaps.route
+            vehicle = self._problem.vehicle_by_id[route.vehicle]
+            loads = zip(route.load, order.demand, vehicle.capacity, strict=True)
+            if not order.needs <= vehicle.features or order.depot not in (None, route.depot):
+                continue
+            if any(load + more > room + SLACK for load, more, room in loads):
+                continue
+            there, minutes_there = self._travel.legs(gaps.befores, place)
+            onward, minutes_onward = map(np.array, self._travel.legs(place, gaps.afters))
+            if not route.is_closed:
+                onward[-1] = minutes_onward[-1] = 0
+            begin = np.maximum(gaps.ready + minutes_there, opens)
+            fits = (begin <= closes + SLACK) & (
+                begin + order.service + minutes_onward <= gaps.due + SLACK
+            )
+            distances = route.distance + there + onward - gaps.legs
+            for position in np.flatnonzero(fits & np.isfinite(distances)).tolist():
+                yield (
+                    _least_cost(vehicle, route, distances[position]) - float(route.cost),
+                    number,
+                    position,
+                )
+
+    def _measure(self, route: PricedRoute) -> _Gaps:
+        trip, problem = trip_of(self._problem, self._travel, route), self._problem
+        home, stops = (
+            problem.depot_place[route.depot],
+            [problem.order_place[each] for each in route.orders],
+        )
+        hours, shift = trip.depot.window or ALWAYS, trip.vehicle.shift or ALWAYS
+        minutes = [*trip.leg_minutes, 0][: len(stops) + 1]
+        ready, due = (
+            [max(hours[0], shift[0])],
+            [min(shift[1], hours[1] if route.is_closed else math.inf)],
+        )
+        for order, leg in zip(trip.orders, minutes, strict=False):
+            ready.append(max(ready[-1] + leg, (order.window or ALWAYS)[0]) + order.service)
+        for order, leg in zip(trip.orders[::-1], minutes[::-1], strict=False):
+            due.append(min(due[-1] - leg - order.service, (order.window or ALWAYS)[1]))
+        legs = [*trip.leg_distances, 0][: len(stops) + 1]
+        ends = [home, *stops], [*stops, home if route.is_closed else stops[-1]]
+        return _Gaps(route, *map(np.array, (*ends, legs, ready, due[::-1])))
+
+
+def best_depot(
+    problem: Problem, travel: Travel, vehicle: Vehicle, orders: Sequence[str]
+) -> Verdict:
+    """These orders on this vehicle, from the depot that breaks the fewest rules and costs least."""
+    depots = [vehicle.depot] if vehicle.depot else list(problem.depot_place)
+    verdicts = (judge(problem, travel, Route(vehicle.id, depot, tuple(orders))) for depot in depots)
+    return min(verdicts, key=lambda verdict: verdict.rank)
+
+
+def _least_cost(vehicle: Vehicle, route: PricedRoute, distance: float) -> float:
+    """A stop may fill time that was spent waiting, but it seldom makes a route end sooner."""
+    rates = vehicle.rates
+    cost = rates.fixed_cost + rates.cost_per_distance * max(distance - rates.included_distance, 0)
+    cost += rates.cost_per_hour * route.duration / 60 + rates.cost_per_stop * (
+        len(route.orders) + 1
+    )
+    return max(cost, rates.minimum_charge) - 0.01
+
+
+def _rank(place: Place) -> tuple[Decimal, float]:
+    return place.extra, place.route.distance

@@ -1,0 +1,76 @@
+"""What happens to a plan after the search: edits, drivers' links, and what drivers report."""
+
+import secrets
+
+from django.db import models
+from django.db.models import Q
+from django.urls import reverse
+
+from planner.models import fields
+from planner.models.fields import OPTIONAL
+from planner.models.plans import Plan
+
+
+class Edit(models.Model):
+    plan = models.ForeignKey(Plan, models.CASCADE, related_name="edits")
+    text = models.TextField()
+    change = fields.money(help_text="In the plan's cost.")
+    before = models.JSONField(
+        help_text="The routes and unassigned stops that it touched, for undo."
+    )
+    created_at = models.DateTimeField(auto_now_add=True)
+    created_by = models.CharField(max_length=150, blank=True)
+
+    class Meta:
+        ordering = ["-id"]
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def new_token() -> str:
+    return secrets.token_urlsafe(24)
+
+
+class DriverLink(models.Model):
+    """Opens one route of the day's published plan, whichever version that is."""
+
+    token = models.CharField(max_length=64, unique=True, default=new_token)
+    date = models.DateField(db_index=True)
+    lineage = models.UUIDField()
+    created_by = models.CharField(max_length=150, blank=True)
+    expires_at = models.DateTimeField()
+    revoked_at = models.DateTimeField(**OPTIONAL)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="one_link_per_route", fields=["date", "lineage"], condition=Q(revoked_at=None)
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Link for {self.date}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("drive", args=[self.token])
+
+
+class Outcome(models.Model):
+    """It goes by the day and the order's reference, so that it outlasts a plan's versions."""
+
+    class Status(models.TextChoices):
+        DELIVERED = "delivered"
+        FAILED = "failed"
+
+    date = models.DateField()
+    reference = models.CharField(max_length=64)
+    status = models.CharField(max_length=10, choices=Status)
+    note = models.CharField(max_length=200, blank=True)
+    reported_at = models.DateTimeField(auto_now=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="outcome_once", fields=["date", "reference"])]
+
+    def __str__(self) -> str:
+        return f"{self.reference} {self.status}"

@@ -1,0 +1,44 @@
+"""How much of a plan's fleet its routes take."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+
+from optimizer.phrases import counted
+from planner.models import Plan
+
+# Ends the key of a vehicle as it was when its route was locked, where it has changed since.
+HELD = " (as locked)"
+
+
+class FleetUse:
+    """`keys` has the vehicle of each route. A held vehicle uses up one of its present self."""
+
+    def __init__(self, plan: Plan, keys: Iterable[str]) -> None:
+        self._plan, keys = plan, list(keys)
+        self._vehicles = {vehicle["id"]: vehicle for vehicle in plan.problem["vehicles"]}
+        self.drives = Counter(key.removesuffix(HELD) for key in keys)
+        self._own = sum(self._vehicles[key]["fleet"] == "internal" for key in keys)
+        self.spare_own = plan.problem.get("max_internal_vehicles", math.inf) - self._own
+        self.spare = {
+            key: vehicle.get("count", math.inf) - self.drives[key]
+            for key, vehicle in self._vehicles.items()
+            if not key.endswith(HELD)
+        }
+
+    def faults(self) -> list[str]:
+        faults = [
+            f"{vehicle_name(self._plan, key)} drives {counted(self.drives[key], 'route')}, "
+            f"over its count of {self._vehicles[key]['count']}."
+            for key, spare in self.spare.items()
+            if spare < 0
+        ]
+        if self.spare_own < 0:
+            cap = self._own + self.spare_own
+            faults.append(f"{counted(self._own, 'own vehicle')} go out, over the cap of {cap}.")
+        return faults
+
+
+def vehicle_name(plan: Plan, key: str) -> str:
+    names = plan.fleet[key]
+    return f"{names.get('contractor_name', '')} {names['vehicle_code']}".strip()

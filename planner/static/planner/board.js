@@ -1,0 +1,184 @@
+// Keeps the list, the map and the timeline on one selection, and sends edits to the server.
+import { allowDragging } from "./dragging.js";
+import { Timeline } from "./timeline.js";
+
+const POLL_MILLISECONDS = 10_000;
+const TOAST_MILLISECONDS = 7000;
+const byId = (id) => document.getElementById(id);
+const rowOf = (number) => document.querySelector(`details[data-route="${number}"]`);
+const stopOf = (key) => document.querySelector(`.lists [data-stop="${CSS.escape(key)}"]`);
+
+export class Board {
+  constructor(element, map, routes) {
+    this.state = element.dataset;
+    this.map = map;
+    this.timeline = new Timeline(byId("timeline"), routes);
+    this.selected = null;
+    // Requests go one at a time, so that each has the revision that the one before gave.
+    this.queue = Promise.resolve();
+    map.onPick = this.timeline.onPick = (number, key) => this.pick(number, key);
+    this.listen();
+    allowDragging(byId("tray"), (fields) => this.edit({ action: "move", ...fields }));
+    setInterval(() => document.hidden || this.enqueue(() => this.poll()), POLL_MILLISECONDS);
+    this.resume();
+  }
+
+  listen() {
+    // A toggle does not bubble.
+    document.addEventListener("toggle", ({ target }) => {
+      const number = Number(target.dataset.route);
+      if (number && target.open !== (number === this.selected)) this.select(target.open ? number : null);
+    }, true);
+    document.addEventListener("click", ({ target }) => {
+      const { edit, dialog } = target.closest("button")?.dataset ?? {};
+      if (edit) this.edit(edit);
+      else if (dialog) this.showDialog(dialog);
+      else if (target === byId("dialog")) target.close();
+      else if (target.closest(".lists [data-stop]")) this.highlight(target.closest("[data-stop]").dataset.stop);
+    });
+    document.addEventListener("submit", (event) => {
+      if (!("edits" in event.target.dataset)) return;
+      event.preventDefault();
+      this.edit(new FormData(event.target));
+    });
+    document.addEventListener("keydown", (event) => this.onKey(event));
+  }
+
+  onKey(event) {
+    if (event.target.matches("input, textarea, select")) return;
+    const stop = event.target.closest("[draggable][data-position]");
+    const step = event.altKey && { ArrowUp: -1, ArrowDown: 1 }[event.key];
+    if (stop && step) {
+      event.preventDefault();
+      if (!(step < 0 ? stop.previousElementSibling : stop.nextElementSibling)) return;
+      this.edit({ action: "move", order: stop.dataset.stop, to: this.selected, position: Number(stop.dataset.position) + step });
+    } else if (event.key === "z" && (event.ctrlKey || event.metaKey)) {
+      document.querySelector("[data-edit='action=undo']")?.click();
+    }
+  }
+
+  // From the map or the timeline. On a phone the list is below, and scrolling would hide what was tapped.
+  async pick(number, key) {
+    await this.select(number === this.selected && !key ? null : number);
+    this.highlight(key);
+    if (matchMedia("(min-width: 861px)").matches) ((key && stopOf(key)) || rowOf(number))?.scrollIntoView({ block: "center" });
+  }
+
+  async select(number, { zooms = number !== this.selected } = {}) {
+    const before = rowOf(this.selected);
+    this.selected = number;
+    if (before && before !== rowOf(number)) before.open = false;
+    this.map.select(number, zooms);
+    this.timeline.select(number);
+    const row = rowOf(number);
+    if (!row) return;
+    row.open = true;
+    const stops = await this.fetchPart(`routes/${number}/`);
+    if (stops) row.querySelector(".stops").innerHTML = stops;
+  }
+
+  highlight(key) {
+    for (const each of document.querySelectorAll(".is-marked")) each.classList.remove("is-marked");
+    for (const each of key ? document.querySelectorAll(`[data-stop="${CSS.escape(key)}"]`) : []) each.classList.add("is-marked");
+  }
+
+  async showDialog(path) {
+    const content = await this.fetchPart(path);
+    if (!content) return;
+    byId("dialog").innerHTML = content;
+    byId("dialog").showModal();
+  }
+
+  edit(fields) {
+    const body = new URLSearchParams(fields);
+    byId("dialog").close();
+    this.enqueue(async () => {
+      body.set("revision", this.state.revision);
+      const answer = await (await this.request("edit/", { method: "POST", body })).json();
+      if (answer.location) {
+        sessionStorage.setItem("board", JSON.stringify({ message: answer.message, selected: this.selected }));
+        location.assign(answer.location);
+        // Later edits were meant for the page that is going.
+        return new Promise(() => {});
+      }
+      this.toast(answer.error ?? answer.message, Boolean(answer.error));
+      await this.apply(answer);
+      const moved = body.get("order");
+      if (moved) this.highlight(moved);
+      ((moved && stopOf(moved)?.querySelector("button")) || rowOf(this.selected)?.firstElementChild)?.focus({ preventScroll: true });
+    });
+  }
+
+  async poll() {
+    if (byId("dialog").open || !byId("tray").hidden || document.activeElement.matches("input")) return;
+    const response = await this.request(`changes/?since=${this.state.signature}`).catch(() => null);
+    if (response?.status !== 200) return;
+    const answer = await response.json();
+    if (String(answer.revision) !== this.state.revision) this.toast(answer.change);
+    await this.apply(answer);
+  }
+
+  async apply({ revision, signature, totals, attention, rows, order, routes, unassigned }) {
+    Object.assign(this.state, { revision, signature });
+    byId("totals").innerHTML = totals;
+    this.map.update(routes, order, unassigned);
+    this.timeline.update(routes, order);
+    if (byId("attention")) {
+      byId("attention").innerHTML = attention;
+      this.replaceRows(rows, order);
+    }
+    await this.select(order.includes(this.selected) ? this.selected : null, { zooms: false });
+  }
+
+  replaceRows(rows, order) {
+    for (const [number, html] of Object.entries(rows)) {
+      const holder = document.createElement("template");
+      holder.innerHTML = html;
+      const [row, old] = [holder.content.firstElementChild, rowOf(number)];
+      // The old stops stay until the new ones come, so that the list does not jump.
+      if (old?.open) row.querySelector(".stops").replaceWith(old.querySelector(".stops"));
+      row.open = Boolean(old?.open);
+      old?.remove();
+      const list = byId(row.matches(".own") ? "own-routes" : "hired-routes");
+      list.insertBefore(row, [...list.children].find((each) => Number(each.dataset.route) > number));
+    }
+    for (const row of document.querySelectorAll("details[data-route]")) {
+      if (!order.includes(Number(row.dataset.route))) row.remove();
+    }
+  }
+
+  resume() {
+    const { message, selected } = JSON.parse(sessionStorage.getItem("board") ?? "{}");
+    sessionStorage.removeItem("board");
+    if (message) this.toast(message);
+    if (rowOf(selected)) this.select(selected);
+  }
+
+  enqueue(task) {
+    this.queue = this.queue.then(task).catch((error) => this.toast(`${error.message} Reload to see the plan as it stands.`, true));
+  }
+
+  async fetchPart(path) {
+    try {
+      return await (await this.request(path)).text();
+    } catch (error) {
+      this.toast(error.message, true);
+    }
+  }
+
+  async request(path, options) {
+    const url = new URL(`../${path}`, new URL(this.state.url, location));
+    const response = await fetch(url, { headers: { "X-CSRFToken": this.state.csrf }, ...options }).catch(() => null);
+    if (!response) throw new Error("The server does not answer.");
+    if (response.redirected) throw new Error("You are logged out.");
+    if (response.ok) return response;
+    const causes = { 403: "You may not do that.", 404: "That is not in the plan any more." };
+    throw new Error(causes[response.status] ?? "The server failed.");
+  }
+
+  toast(text, isError = false) {
+    const toast = Object.assign(byId("toast"), { textContent: text, className: isError ? "is-error" : "", hidden: false });
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => { toast.hidden = true; }, TOAST_MILLISECONDS * (isError ? 2 : 1));
+  }
+}

@@ -1,0 +1,54 @@
+// Drags a stop between two others, or onto a route, a timeline row or the tray for its best place there.
+
+export function allowDragging(tray, onDrop) {
+  let dragged = null;
+  let marked = null;
+
+  document.addEventListener("dragstart", ({ target, dataTransfer }) => {
+    dragged = target.closest?.("[draggable][data-stop]");
+    if (!dragged) return;
+    dataTransfer.effectAllowed = "move";
+    dataTransfer.setData("text/plain", dragged.dataset.stop);
+    // Changing the page within this event would cancel the drag in Chrome.
+    setTimeout(() => { tray.hidden = !dragged; });
+  });
+  for (const name of ["dragenter", "dragover"]) {
+    document.addEventListener(name, (event) => {
+      const aim = dragged && aimOf(event, dragged);
+      mark(aim);
+      if (aim) event.preventDefault();
+    });
+  }
+  document.addEventListener("drop", (event) => {
+    const aim = dragged && aimOf(event, dragged);
+    if (!aim) return;
+    event.preventDefault();
+    if (!aim.isSame) onDrop({ order: dragged.dataset.stop, to: aim.to, position: aim.position ?? "" });
+  });
+  document.addEventListener("dragend", () => {
+    dragged = null;
+    tray.hidden = true;
+    mark(null);
+  });
+
+  function mark(aim) {
+    if (marked) delete marked.dataset.drop;
+    marked = aim?.element;
+    if (marked) marked.dataset.drop = aim.side;
+  }
+}
+
+function aimOf({ target, clientY }, dragged) {
+  const zone = target.closest?.("[data-to]");
+  if (!zone) return null;
+  const { to } = zone.dataset;
+  const isWithin = dragged.closest("[data-to]")?.dataset.to === to;
+  const neighbour = target.closest("[data-position]");
+  if (!neighbour) return { element: zone, side: "onto", to, isSame: isWithin };
+  const { top, height } = neighbour.getBoundingClientRect();
+  const isAfter = clientY > top + height / 2;
+  const own = Number(dragged.dataset.position);
+  let position = Number(neighbour.dataset.position) + Number(isAfter);
+  if (isWithin && position > own) position -= 1;
+  return { element: neighbour, side: isAfter ? "after" : "before", to, position, isSame: isWithin && position === own };
+}

@@ -1,0 +1,92 @@
+// Each vehicle's day as a bar. The selected route also gets a line for each stop's window.
+import { clock } from "./map.js";
+
+const MOST_LABELS = 9;
+
+export class Timeline {
+  constructor(element, routes) {
+    this.element = element;
+    this.routes = new Map();
+    this.rows = new Map();
+    element.addEventListener("click", ({ target }) => {
+      const row = target.closest("[data-row]");
+      if (row) this.onPick(Number(row.dataset.row), target.closest("[data-stop]")?.dataset.stop);
+    });
+    this.update(routes, routes.map((route) => route.number));
+  }
+
+  update(changed, order) {
+    for (const route of changed) {
+      this.routes.set(route.number, route);
+      this.rows.set(route.number, row(route));
+    }
+    const routes = order.map((number) => this.routes.get(number));
+    const first = Math.floor(Math.min(...routes.map((route) => route.start)) / 60);
+    const last = Math.max(Math.ceil(Math.max(...routes.map((route) => route.end)) / 60), first + 1);
+    this.element.hidden = !routes.length;
+    if (!routes.length) return;
+    // Bars are placed in minutes, and the style sheet scales them by these.
+    this.element.style.cssText = `--first: ${60 * first}; --span: ${60 * (last - first)}`;
+    this.element.replaceChildren(axis(first, last), ...order.map((number) => this.rows.get(number)));
+  }
+
+  select(number) {
+    for (const [each, element] of this.rows) {
+      element.classList.toggle("is-selected", each === number);
+      element.querySelector(".windows")?.remove();
+    }
+    const chosen = this.rows.get(number);
+    if (!chosen) return;
+    chosen.append(windows(this.routes.get(number)));
+    const top = chosen.offsetTop - this.element.firstElementChild.offsetHeight;
+    const { scrollTop, clientHeight } = this.element;
+    if (top < scrollTop || chosen.offsetTop + chosen.offsetHeight > scrollTop + clientHeight) this.element.scrollTop = top;
+  }
+}
+
+function make(className, ...children) {
+  const element = Object.assign(document.createElement("div"), { className });
+  element.append(...children);
+  return element;
+}
+
+function bar(className, from, to, title) {
+  const element = Object.assign(document.createElement("i"), { className, title: title ?? "" });
+  element.style.cssText = `--from: ${from}; --to: ${to}`;
+  return element;
+}
+
+function axis(first, last) {
+  const labels = [];
+  for (let hour = first; hour < last; hour += Math.ceil((last - first) / MOST_LABELS)) {
+    labels.push(Object.assign(bar("hour", 60 * hour, 60 * hour), { textContent: clock(60 * hour) }));
+  }
+  return make("lane axis", make("label"), make("track", ...labels));
+}
+
+function row(route) {
+  const bars = [bar("driving", route.start, route.end, `${clock(route.start)}–${clock(route.end)}`)];
+  for (const stop of route.stops) {
+    if (stop.start > stop.arrival) bars.push(bar("waiting", stop.arrival, stop.start, `Waits for ${stop.name}`));
+    bars.push(bar(`service ${stop.outcome ?? ""}`, stop.start, stop.departure, `${clock(stop.start)} ${stop.name}`));
+    bars.at(-1).dataset.stop = stop.key;
+  }
+  const element = make(`lane ${route.own ? "own" : "hired"}`, make("label", make("badge", route.number), make("title", route.title)), make("track", ...bars));
+  Object.assign(element.dataset, { row: route.number, to: route.number });
+  element.style.setProperty("--colour", route.colour);
+  return element;
+}
+
+function windows(route) {
+  const lines = route.stops.flatMap((stop, index) => {
+    const [opens, closes] = stop.window;
+    if (opens === null && closes === null) return [];
+    const isLate = closes !== null && stop.start > closes + 0.5;
+    const text = `${stop.name}: ${opens === null ? "" : clock(opens)}–${closes === null ? "" : clock(closes)}`;
+    const bars = [bar("window", opens ?? 0, closes ?? 1440, text), bar(`service ${isLate ? "failed" : ""}`, stop.start, stop.departure, text)];
+    const line = make("lane", make("label", make("title", `${index + 1}. ${stop.name}`)), make("track", ...bars));
+    line.dataset.stop = stop.key;
+    return [line];
+  });
+  return make("windows", ...lines);
+}

@@ -1,0 +1,70 @@
+"""Two plans of a day, side by side."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_safe
+
+from planner.models import Company, Plan
+from planner.templatetags.figures import money, quantity
+from planner.views import maps
+from planner.views.board import Board
+
+
+@require_safe
+def compare(request: HttpRequest, plan_id: int, other_id: int) -> HttpResponse:
+    finished, company = Plan.objects.light().filter(status__in=Plan.WITH_ROUTES), Company.load()
+    first = get_object_or_404(finished, pk=plan_id)
+    boards = Board(first), Board(get_object_or_404(finished, pk=other_id, date=first.date))
+    context = {
+        "company": company,
+        "date": first.date,
+        "sides": [
+            (board, maps.plan_map(company, board), f"map-data-{n}")
+            for n, board in enumerate(boards)
+        ],
+        "figures": list(_figures(*boards)),
+        "same_routes": len(_routes(boards[0].plan) & _routes(boards[1].plan)),
+    }
+    return render(request, "planner/compare.html", context)
+
+
+def _figures(one: Board, other: Board) -> Iterator[tuple[str, str, str, str]]:
+    """Each has a label, both values and the difference."""
+
+    def row(
+        label: str, value: Callable[[Board], Any], show: Callable[[Any], str] = quantity
+    ) -> Any:
+        change = value(other) - value(one)
+        difference = f"{'+' if change > 0 else '−'}{show(abs(change))}" if change else ""
+        return label, show(value(one)), show(value(other)), difference
+
+    def amount(value: Any) -> str:
+        return money(value, one.plan.currency)
+
+    def owed(code: str) -> Callable[[Board], Any]:
+        return lambda board: sum(each.cost for each in board.owed if each.code == code)
+
+    yield row("Total cost", lambda board: board.plan.cost, amount)
+    yield row("Own fleet", lambda board: board.plan.internal_cost, amount)
+    yield row("Contractors", lambda board: board.plan.contracted_cost, amount)
+    for code, name in {each.code: each.name for each in (*one.owed, *other.owed)}.items():
+        yield row(f"\u2003{name}", owed(code), amount)
+    yield row("Own routes", lambda board: len(board.own))
+    yield row("Hired routes", lambda board: len(board.hired))
+    yield row(f"Distance, {one.plan.distance_unit}", lambda board: round(board.distance))
+    yield row("Hours", lambda board: round(board.minutes / 60, 1))
+    yield row("Orders served", lambda board: board.served_orders)
+    yield row("Orders unassigned", lambda board: board.unassigned_orders)
+    yield row("Routes that break a rule", lambda board: len(board.broken))
+
+
+def _routes(plan: Plan) -> set[tuple[str, ...]]:
+    routes: dict[int, list[str]] = {}
+    for route, vehicle, key in plan.stops.exclude(route=None).values_list(
+        "route", "route__vehicle_key", "key"
+    ):
+        routes.setdefault(route, [vehicle]).append(key)
+    return set(map(tuple, routes.values()))

@@ -1,0 +1,137 @@
+"""The board's requests: an edit, or a look at what has changed. Each gets the parts to redraw."""
+
+from collections.abc import Callable, Collection
+from typing import Any
+
+from django.contrib.auth.decorators import permission_required
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import get_object_or_404, render
+from django.template.loader import get_template, render_to_string
+from django.views.decorators.http import require_POST, require_safe
+
+from planner.models import Plan
+from planner.services import Refused, advice, editing
+from planner.services.bench import find_stop
+from planner.templatetags.figures import signed_money
+from planner.views import maps
+from planner.views.board import Board
+from planner.views.context import board_context
+
+ACTIONS: dict[str, Callable[..., editing.Done]] = {
+    "move": editing.move,
+    "vehicle": editing.give_vehicle,
+    "lock": editing.set_lock,
+    "undo": editing.undo,
+}
+
+
+@require_POST
+@permission_required("planner.change_plan", raise_exception=True)
+def edit(request: HttpRequest, plan_id: int) -> HttpResponse:
+    plan = _finished(plan_id)
+    try:
+        action, arguments = _asked(request)
+        done = ACTIONS[action](plan=plan, by=request.user.get_username(), **arguments)
+    except Refused as refusal:
+        answer = _parts(request, Board(_finished(plan_id)), None) | {"error": str(refusal)}
+        # A refusal is an ordinary answer here, and browsers log any other status as an error.
+        return JsonResponse(answer)
+    text = done.text[0].upper() + done.text[1:]
+    if action != "lock":
+        text += f": {signed_money(done.change, plan.currency)}"
+    if done.plan.pk != plan.pk:
+        text += f". This is a new draft, plan {done.plan.pk}, until you publish it"
+        return JsonResponse({"location": done.plan.get_absolute_url(), "message": f"{text}."})
+    return JsonResponse(_parts(request, Board(done.plan), done.numbers) | {"message": f"{text}."})
+
+
+@require_safe
+def changes(request: HttpRequest, plan_id: int) -> HttpResponse:
+    board = Board(_finished(plan_id))
+    if board.signature == request.GET.get("since"):
+        return HttpResponse(status=204)
+    return JsonResponse(_parts(request, board, None) | {"change": board.plan.last_change})
+
+
+@require_safe
+def route(request: HttpRequest, plan_id: int, number: int) -> HttpResponse:
+    board = Board(_finished(plan_id))
+    get_object_or_404(board.plan.routes.only("pk", "plan"), number=number)
+    ((view, stops),) = board.with_stops(board.chosen([number]))
+    context = board_context(request, board) | {"view": view, "route": view.route, "stops": stops}
+    return render(request, "planner/board/stops.html", context)
+
+
+@require_safe
+def quotes(request: HttpRequest, plan_id: int, number: int) -> HttpResponse:
+    plan = get_object_or_404(Plan, pk=plan_id, status__in=Plan.WITH_ROUTES)
+    chosen = get_object_or_404(plan.routes, number=number)
+    context = {
+        "plan": plan,
+        "route": chosen,
+        "quotes": advice.quotes(plan, chosen),
+        "may_edit": request.user.has_perm("planner.change_plan") and not plan.scenario,
+    }
+    return render(request, "planner/board/quotes.html", context)
+
+
+@require_safe
+def places(request: HttpRequest, plan_id: int) -> HttpResponse:
+    plan = get_object_or_404(Plan, pk=plan_id, status__in=Plan.WITH_ROUTES)
+    try:
+        stop = find_stop(plan, request.GET.get("order", "").replace("\0", ""))
+    except Refused as refusal:
+        return HttpResponse(str(refusal), content_type="text/plain; charset=utf-8", status=404)
+    context = {
+        "plan": plan,
+        "stop": stop,
+        "offers": advice.cheapest_places(plan, stop),
+        "routes": plan.routes.filter(is_locked=False).defer("shape"),
+    }
+    return render(request, "planner/board/places.html", context)
+
+
+def _finished(plan_id: int) -> Plan:
+    return get_object_or_404(Plan.objects.light(), pk=plan_id, status__in=Plan.WITH_ROUTES)
+
+
+def _asked(request: HttpRequest) -> tuple[str, dict[str, Any]]:
+    data = {name: str(value).replace("\0", "") for name, value in request.POST.items()}
+    try:
+        action, arguments = data["action"], dict[str, Any](revision=int(data["revision"]))
+        if action == "move":
+            to = (
+                int(data["to"])
+                if data["to"].isdecimal()
+                else {"new": editing.NEW, "": None}[data["to"]]
+            )
+            position = int(data["position"]) if data.get("position") else None
+            arguments |= {"order": data["order"], "to": to, "position": position}
+            arguments["vehicle"] = data.get("vehicle")
+        elif action == "vehicle":
+            arguments |= {"number": int(data["number"]), "vehicle": data["vehicle"]}
+        elif action == "lock":
+            arguments |= {"number": int(data["number"]), "is_locked": data["locked"] == "yes"}
+        elif action != "undo":
+            raise KeyError(action)
+    except (KeyError, ValueError):
+        raise Refused("That is not a change that the board can make.") from None
+    return action, arguments
+
+
+def _parts(request: HttpRequest, board: Board, numbers: Collection[int] | None) -> dict[str, Any]:
+    """With `numbers`, only those routes. Any that `order` lacks is gone."""
+    context, views = board_context(request, board), board.chosen(numbers)
+    row = get_template("planner/board/route.html")
+    return {
+        "revision": board.plan.revision,
+        "signature": board.signature,
+        "totals": render_to_string("planner/board/totals.html", context, request),
+        "attention": render_to_string("planner/board/attention.html", context, request),
+        "rows": {
+            view.route.number: row.render(context | {"view": view, "route": view.route})
+            for view in views
+        },
+        "order": [view.route.number for view in board.routes],
+        **maps.plan_layers(board, views),
+    }

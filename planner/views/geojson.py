@@ -1,0 +1,72 @@
+"""A plan as GeoJSON: a line for each route, and a point for each depot and stop."""
+
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import Any
+
+from planner.models import Stop
+from planner.templatetags.figures import clock
+from planner.views.board import Board
+
+Json = dict[str, Any]
+
+
+def feature_collection(board: Board) -> Json:
+    return {"type": "FeatureCollection", "features": list(_features(board))}
+
+
+def _features(board: Board) -> Iterator[Json]:
+    depots = board.plan.depots
+    for code, depot in depots.items():
+        yield _feature(
+            "Point", [depot["lon"], depot["lat"]], kind="depot", code=code, name=depot["name"]
+        )
+    for view, stops in board.with_stops(board.routes):
+        route, home = view.route, [depots[view.route.depot_code][axis] for axis in ("lon", "lat")]
+        straight = [home, *([stop.lon, stop.lat] for stop in stops), *[home] * route.is_own]
+        yield _feature(
+            "LineString",
+            [point for part in route.shape for point in _decoded(part)] or straight,
+            kind="route",
+            route=route.number,
+            fleet=route.fleet,
+            vehicle=route.vehicle_code,
+            contractor=route.contractor_name,
+            distance=round(route.distance, 3),
+            cost=float(route.cost),
+            stroke=view.colour,
+        )
+        yield from (_stop(stop, route.number) for stop in stops)
+    yield from (_stop(stop, None) for stop in board.unassigned if stop.lat is not None)
+
+
+def _stop(stop: Stop, route: int | None) -> Json:
+    return _feature(
+        "Point",
+        [stop.lon, stop.lat],
+        kind="stop",
+        route=route,
+        position=stop.position,
+        name=stop.name,
+        time=clock(stop.start),
+        orders=[each.reference for each in stop.deliveries.all()],
+    )
+
+
+def _feature(shape: str, coordinates: Any, **properties: Any) -> Json:
+    return {
+        "type": "Feature",
+        "geometry": {"type": shape, "coordinates": coordinates},
+        "properties": properties,
+    }
+
+
+def _decoded(polyline: str) -> list[list[float]]:
+    steps, bits, shift = [], 0, 0
+    for code in (ord(letter) - 63 for letter in polyline):
+        bits, shift = bits | (code & 31) << shift, shift + 5
+        if code < 32:
+            steps.append(~(bits >> 1) if bits & 1 else bits >> 1)
+            bits = shift = 0
+    lats, lons = accumulate(steps[::2]), accumulate(steps[1::2])
+    return [[lon / 1e5, lat / 1e5] for lat, lon in zip(lats, lons, strict=False)]

@@ -1,0 +1,81 @@
+"""Changes to a day's orders and fleet, from its page."""
+
+import datetime
+
+from django.contrib import messages
+from django.contrib.auth.decorators import permission_required
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from planner.models import Contractor, InternalVehicle, Order
+from planner.services import Refused, inputs
+from planner.views.dates import asked_date
+from planner.views.day import render_day
+from planner.views.order_form import OrderForm
+from planner.views.tabs import asked_order
+
+
+@require_POST
+def save_order(request: HttpRequest, date: datetime.date) -> HttpResponse:
+    order = asked_order(request, date) or Order(date=date)
+    if not request.user.has_perm(f"planner.{'change' if order.pk else 'add'}_order"):
+        raise PermissionDenied
+    form = OrderForm(request.POST, instance=order)
+    if not form.is_valid():
+        return render_day(request, date, tab="orders", order_form=form)
+    order = form.save()
+    messages.success(request, f"Order {order.reference} for {order.customer.name} is saved.")
+    if not order.customer.has_place:
+        return redirect(reverse("places", query={"customer": order.customer_id}))
+    return _back(request, date, "orders")
+
+
+@require_POST
+@permission_required("planner.change_order", raise_exception=True)
+def change_order(request: HttpRequest, date: datetime.date, order_id: int) -> HttpResponse:
+    order, action = get_object_or_404(Order, pk=order_id), request.POST.get("action")
+    try:
+        if action in ("cancel", "restore"):
+            inputs.set_cancelled(order=order, is_cancelled=action == "cancel")
+            fate = "is cancelled" if order.is_cancelled else "is back on"
+        elif later := asked_date(request.POST):
+            inputs.postpone(order=order, date=later)
+            fate = f"has moved to {later:%A} {later.day} {later:%B}"
+        else:
+            raise Refused("Give the day to move it to.")
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+    else:
+        messages.success(request, f"Order {order.reference} {fate}.")
+    return _back(request, date, request.GET.get("tab", "routes"))
+
+
+@require_POST
+@permission_required("planner.add_absence", raise_exception=True)
+def vehicle_availability(
+    request: HttpRequest, date: datetime.date, vehicle_id: int
+) -> HttpResponse:
+    return _set_available(request, date, get_object_or_404(InternalVehicle, pk=vehicle_id))
+
+
+@require_POST
+@permission_required("planner.add_dayoff", raise_exception=True)
+def contractor_availability(
+    request: HttpRequest, date: datetime.date, contractor_id: int
+) -> HttpResponse:
+    return _set_available(request, date, get_object_or_404(Contractor, pk=contractor_id))
+
+
+def _set_available(
+    request: HttpRequest, date: datetime.date, who: InternalVehicle | Contractor
+) -> HttpResponse:
+    inputs.set_available(who=who, date=date, is_available=request.POST.get("available") == "yes")
+    return _back(request, date, "fleet")
+
+
+def _back(request: HttpRequest, date: datetime.date, tab: str) -> HttpResponse:
+    query = {name: request.GET[name] for name in ("plan", "search", "page") if name in request.GET}
+    return redirect(reverse("day", args=[date], query=query | {"tab": tab}))

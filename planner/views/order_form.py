@@ -1,0 +1,110 @@
+"""An order as a dispatcher types it, with a new customer if need be."""
+
+from typing import Any
+
+from django import forms
+from django.db import transaction
+from django.db.models import Q
+
+from planner.importing.directory import Directory
+from planner.models import Customer, Order, Outcome
+from planner.services import customers
+
+MOST_SUGGESTIONS = 3000
+
+
+class OrderForm(forms.ModelForm):
+    who = forms.CharField(
+        label="Customer", max_length=280, widget=forms.TextInput({"list": "customers"})
+    )
+    address = forms.CharField(label="Address, for a new customer", max_length=300, required=False)
+    field_order = ["who", "address", "reference"]
+
+    class Meta:
+        model = Order
+        fields = [
+            *("reference", "date", "weight", "volume", "window_start", "window_end"),
+            *("service_minutes", "needs", "depot", "notes"),
+        ]
+        labels = {
+            "weight": "Weight, kg",
+            "volume": "Volume, m³",
+            "service_minutes": "Minutes at the stop",
+            "window_start": "Not before",
+            "window_end": "Not after",
+            "depot": "Only from depot",
+        }
+        widgets = {
+            "date": forms.DateInput({"type": "date"}, "%Y-%m-%d"),
+            "window_start": forms.TimeInput({"type": "time"}, "%H:%M"),
+            "window_end": forms.TimeInput({"type": "time"}, "%H:%M"),
+            "notes": forms.Textarea({"rows": 2}),
+        }
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        self.fields["volume"].required = False
+        if self.instance.pk:
+            self.initial["who"] = str(self.instance.customer)
+        else:
+            self.fields["reference"].required = False
+            self.fields["reference"].widget.attrs["placeholder"] = "automatic"
+
+    def suggestions(self) -> list[str]:
+        names = Customer.objects.values_list("name", "code")[:MOST_SUGGESTIONS]
+        return [f"{name} ({code})" for name, code in names]
+
+    def clean(self) -> dict[str, Any]:
+        super().clean()
+        data, order = self.cleaned_data, self.instance
+        delivered = Outcome.objects.filter(
+            date=order.date, reference=order.reference, status="delivered"
+        )
+        if order.pk and delivered.exists():
+            raise forms.ValidationError("This order has been delivered.")
+        data["volume"] = data.get("volume") or 0
+        if "who" in data:
+            self._customer = self._find(data["who"], data.get("address", ""))
+        if not self.errors and not data["reference"]:
+            data["reference"] = _free_reference(f"{data['date']:%y%m%d}-{self._customer.code[:50]}")
+        return data
+
+    @transaction.atomic
+    def save(self, commit: bool = True) -> Order:
+        if self._customer.pk is None:
+            self._customer.save()
+            customers.after_edit(customer=self._customer, changed=set())
+        self.instance.customer = self._customer
+        order: Order = super().save()
+        return order
+
+    def _find(self, who: str, address: str) -> Customer:
+        """By "Name (CODE)" as the list offers it, by code, or by name."""
+        codes = [
+            who,
+            *(who[index + 2 : -1] for index in range(len(who)) if who.startswith(" (", index)),
+        ]
+        found = list(Customer.objects.filter(code__in=codes)) or [
+            each
+            for each in Customer.objects.filter(Q(name__iexact=who))
+            if not address or (each.address and not each.has_moved_to(address))
+        ]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise forms.ValidationError(
+                {"who": "Several customers have this name. Pick one from the list."}
+            )
+        if not address:
+            raise forms.ValidationError(
+                {"who": "There is no such customer. For a new one, give the address."}
+            )
+        return Customer(code=Directory(Customer, ()).new_code(who), name=who[:200], address=address)
+
+
+def _free_reference(stem: str) -> str:
+    """It ends in a letter, which no reference that an import makes up does."""
+    taken = set(
+        Order.objects.filter(reference__startswith=stem).values_list("reference", flat=True)
+    )
+    return next(each for n in range(1, len(taken) + 2) if (each := f"{stem}/{n}a") not in taken)

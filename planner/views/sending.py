@@ -1,0 +1,135 @@
+"""Getting a plan to its drivers and contractors: sheets, files and links."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.decorators import permission_required
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST, require_safe
+
+from planner.models import Company, Plan
+from planner.services import Refused, drivers
+from planner.spreadsheets import Value, download
+from planner.templatetags.figures import clock, window
+from planner.views.board import Board
+from planner.views.geojson import feature_collection
+
+
+@require_safe
+def send(request: HttpRequest, plan_id: int) -> HttpResponse:
+    board = _board(plan_id)
+    may_link = (
+        request.user.has_perm("planner.add_driverlink")
+        and board.plan.status == Plan.Status.PUBLISHED
+    )
+    links = {link.lineage: link for link in drivers.live_links(board.plan.date)} if may_link else {}
+    rows = [
+        (view, link and request.build_absolute_uri(link.get_absolute_url()))
+        for view in board.routes
+        for link in [links.get(view.route.lineage)]
+    ]
+    context = {"rows": rows, "may_link": may_link, "lacks_links": not all(url for _, url in rows)}
+    return render(request, "planner/send/send.html", _context(board) | context)
+
+
+@require_POST
+@permission_required("planner.add_driverlink", raise_exception=True)
+def links(request: HttpRequest, plan_id: int) -> HttpResponse:
+    """For the route named by `make` or `revoke`, or with `make=all` for every route."""
+    plan = get_object_or_404(Plan.objects.light(), pk=plan_id)
+    try:
+        for route in plan.routes.all():
+            if request.POST.get("make") in ("all", str(route.number)):
+                drivers.link_for(route=route, by=request.user.get_username())
+            elif request.POST.get("revoke") == str(route.number):
+                drivers.revoke(route=route)
+                messages.success(request, f"The link for route {route.number} no longer opens.")
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+    return redirect("plan-send", plan.pk)
+
+
+@require_safe
+def sheets(request: HttpRequest, plan_id: int) -> HttpResponse:
+    board, wanted = _board(plan_id), request.GET.get("route")
+    views = [view for view in board.routes if wanted in (None, str(view.route.number))]
+    if wanted and not views:
+        raise Http404
+    return render(
+        request, "planner/send/sheets.html", _context(board) | {"routes": board.with_stops(views)}
+    )
+
+
+@require_safe
+def booking(request: HttpRequest, plan_id: int) -> HttpResponse:
+    board, code = _board(plan_id), request.GET.get("contractor")
+    owed = next((each for each in board.owed if each.code == code), None)
+    if owed is None:
+        raise Http404
+    views = [view for view in board.hired if view.route.contractor_code == code]
+    context = {"owed": owed, "routes": board.with_stops(views)}
+    return render(request, "planner/send/booking.html", _context(board) | context)
+
+
+@require_safe
+def export(request: HttpRequest, plan_id: int, ending: str) -> HttpResponseBase:
+    board = _board(plan_id)
+    plan = board.plan
+    name = f"routes-{plan.date}-plan-{plan.pk}"
+    if ending == "geojson":
+        disposition = {"Content-Disposition": f'attachment; filename="{name}.geojson"'}
+        return JsonResponse(
+            feature_collection(board), content_type="application/geo+json", headers=disposition
+        )
+    headers: list[Value] = [
+        *("Date", "Route", "Vehicle", "Driver or contractor", "Depot", "Stop", "Time", "Order ID"),
+        *(
+            "Customer code",
+            "Customer name",
+            "Address",
+            "Latitude",
+            "Longitude",
+            "Phone",
+            "Time window",
+        ),
+        *("Weight (kg)", "Volume (m³)", "Notes", "Outcome", "Unassigned because"),
+    ]
+    return download(name, ending, headers, _rows(board))
+
+
+def _board(plan_id: int) -> Board:
+    return Board(get_object_or_404(Plan.objects.light(), pk=plan_id, status__in=Plan.WITH_ROUTES))
+
+
+def _context(board: Board) -> dict[str, Any]:
+    return {"company": Company.load(), "board": board, "plan": board.plan}
+
+
+def _rows(board: Board) -> Iterator[list[Value]]:
+    """One for each order."""
+    for view, stops in (*board.with_stops(board.routes), (None, board.unassigned)):
+        route = view and view.route
+        who: list[Value] = [None] * 4
+        if route:
+            who = [
+                route.number,
+                route.vehicle_code,
+                route.contractor_name or route.driver,
+                route.depot_name,
+            ]
+        for stop in stops:
+            for each in stop.deliveries.all():
+                outcome = board.outcomes.get(each.reference)
+                yield [
+                    *(board.plan.date, *who, stop.position, clock(stop.start), each.reference),
+                    *(stop.customer_code, stop.name, stop.address, stop.lat, stop.lon, stop.phone),
+                    *(window(stop.window_start, stop.window_end), each.weight, each.volume),
+                    *(
+                        " ".join(filter(None, (stop.notes, each.notes))),
+                        outcome.status if outcome else None,
+                        stop.reason,
+                    ),
+                ]

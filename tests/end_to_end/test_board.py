@@ -1,0 +1,111 @@
+"""The board in Chromium, against a real worker."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.end_to_end.browsing import amount, log_in, watched
+
+
+@pytest.fixture
+def board(page, site):
+    log_in(page, site, "--demo")
+    assert site.run("plan", "today", "--seconds", "1").returncode == 0
+    page.reload()
+    return page
+
+
+def route(page, number):
+    return page.locator(f'details[data-route="{number}"]')
+
+
+def stops(page, number):
+    """Opens the route."""
+    if route(page, number).get_attribute("open") is None:
+        route(page, number).locator("summary").click()
+    expect(route(page, number).locator("li").first).to_be_visible()
+    return route(page, number).locator("li")
+
+
+def keys(items):
+    return [each.get_attribute("data-stop") for each in items.all()]
+
+
+def test_a_stop_is_dragged_moved_by_keyboard_and_put_back(board):
+    cost, before = amount(board.locator("#total-cost")), keys(stops(board, 1))
+    expect(board.locator(".lane.is-selected .badge")).to_have_text("1")
+    stops(board, 1).nth(0).drag_to(stops(board, 1).nth(2), target_position={"x": 90, "y": 38})
+    expect(board.locator("#toast")).to_contain_text("within route 1: ")
+    expect(stops(board, 1).nth(2)).to_have_attribute("data-stop", before[0])
+    expect(stops(board, 1).nth(2).get_by_role("button")).to_be_focused()
+    board.keyboard.press("Alt+ArrowUp")
+    expect(stops(board, 1).nth(1)).to_have_attribute("data-stop", before[0])
+
+    stops(board, 1).nth(0).drag_to(board.locator('.lane[data-row="2"]'))
+    expect(board.locator("#toast")).to_contain_text("to route 2: ")
+    expect(stops(board, 1)).to_have_count(len(before) - 1)
+    stops(board, 1).nth(0).get_by_role("button").press("Enter")
+    board.get_by_label("Route", exact=True).select_option("")
+    board.locator("#dialog").get_by_role("button", name="Move").press("Enter")
+    expect(board.get_by_text("Taken off its route by admin.")).to_be_visible()
+    for undone in ("off its route", "to route 2", "within", "within"):
+        revision = board.locator("#board").get_attribute("data-revision")
+        board.keyboard.press("Control+z")
+        expect(board.locator("#board")).not_to_have_attribute("data-revision", revision)
+        expect(board.locator("#toast")).to_contain_text(undone)
+    expect(stops(board, 1).first).to_have_attribute("data-stop", before[0])
+    assert (amount(board.locator("#total-cost")), keys(stops(board, 1))) == (cost, before)
+
+    board.locator('.lane[data-row="3"] .service').first.click()
+    expect(route(board, 3).locator("li.is-marked")).to_be_visible()
+    expect(board.locator(".pin.is-marked")).to_have_text("1")
+
+
+def test_a_locked_route_outlasts_a_re_plan_and_a_second_dispatcher_is_told(board):
+    other = board.context.new_page()
+    other.clock.install()
+    other.goto(board.url)
+    stops(other, 2)
+
+    first = keys(stops(board, 1))[0]
+    stops(board, 1).first.get_by_role("button").press("Alt+ArrowDown")
+    expect(stops(board, 1).nth(1)).to_have_attribute("data-stop", first)
+    board.get_by_role("button", name="Lock").click()
+    expect(board.get_by_role("button", name="Unlock")).to_be_visible()
+    kept = keys(stops(board, 1)), amount(route(board, 1).locator(".cost"))
+
+    other.get_by_role("button", name="Lock").click()
+    expect(other.locator("#toast")).to_contain_text("nothing was changed. admin: locked route 1.")
+    expect(route(other, 1)).to_contain_text("Locked")
+    expect(route(other, 2)).not_to_contain_text("Locked")
+
+    board.get_by_label("Search for").select_option("5")
+    board.get_by_role("button", name="Re-plan").click()
+    expect(board.locator(".headline")).to_contain_text("Plan 2")
+    assert (keys(stops(board, 1)), amount(route(board, 1).locator(".cost"))) == kept
+
+
+def test_a_driver_reports_on_a_phone_and_the_board_shows_it(board):
+    board.get_by_role("button", name="Publish").click()
+    day = board.url
+    board.get_by_role("link", name="Send out").click()
+    board.get_by_role("button", name="Make all links").click()
+    url = board.locator(".driver-link").first.get_attribute("href")
+    board.clock.install()
+    board.goto(day)
+
+    phone = watched(
+        board.context.browser.new_context(viewport={"width": 390, "height": 844})
+    ).new_page()
+    phone.goto(url)
+    phone.locator("#next").get_by_role("button", name="Delivered").click()
+    expect(phone.locator(".drive-head")).to_contain_text("1 of")
+    phone.locator("#next").get_by_label("What went wrong?").fill("Shut")
+    phone.locator("#next").get_by_label("What went wrong?").press("Enter")
+    expect(phone.locator(".drive-head")).to_contain_text("2 of")
+    assert "€" not in phone.content()
+    assert phone.evaluate("document.documentElement.scrollWidth") <= 390
+
+    board.clock.fast_forward(11_000)
+    expect(board.locator("#delivery")).to_contain_text("1 failed")
+    board.get_by_role("button", name="Move to this day").click()
+    expect(board.get_by_text("Moved to", exact=False).first).to_be_visible()
