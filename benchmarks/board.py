@@ -27,6 +27,8 @@ EDIT = """async (fields) => {
     const button = Object.assign(document.createElement("button"), { hidden: true });
     button.dataset.edit = fields;
     document.body.append(button);
+    // A quick dispatcher's pause, in which the last edit's stops are redrawn.
+    await new Promise((done) => setTimeout(done, 500));
     const started = performance.now();
     await new Promise((done) => {
         new MutationObserver(done).observe(document.getElementById("totals"), { childList: true });

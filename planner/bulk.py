@@ -1,64 +1,56 @@
-"""Writes many rows by COPY. Django's bulk_create spends several times as long on spelling SQL."""
+"""Writes many rows at once. Django's bulk methods spend several times as long on spelling SQL."""
 
+import json
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from django.db import connection, models, transaction
+from django.db import connection, models
 from psycopg.types.json import Jsonb
+
+BATCH = 5000
 
 
 def insert(records: Sequence[models.Model]) -> None:
     """Records of one model, which get their ids. No field's `pre_save` is run."""
     if not records:
         return
-    meta = records[0]._meta
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)",
-            [meta.db_table, len(records)],
-        )
+    table, fields = records[0]._meta.db_table, records[0]._meta.concrete_fields
+    are_json = [isinstance(field, models.JSONField) for field in fields]
+    names = ", ".join(f'"{field.column}"' for field in fields)
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        ids = "SELECT nextval(pg_get_serial_sequence(%s, 'id')) FROM generate_series(1, %s)"
+        cursor.execute(ids, [table, len(records)])
         for record, (number,) in zip(records, cursor.fetchall(), strict=True):
             record.pk, record._state.adding, record._state.db = number, False, connection.alias
-        _copy(cursor, meta.db_table, records, meta.concrete_fields)
+        with cursor.copy(f"COPY {table} ({names}) FROM STDIN") as copy:
+            for record in records:
+                pairs = zip(_values(record, fields), are_json, strict=True)
+                copy.write_row([Jsonb(value) if is_json else value for value, is_json in pairs])
 
 
-@transaction.atomic(savepoint=False)
 def update(records: Sequence[models.Model], names: Collection[str]) -> None:
     if not records or not names:
         return
     meta = records[0]._meta
     fields = [field for field in meta.concrete_fields if field.primary_key or field.name in names]
-    changes = ", ".join(f'"{each.column}" = fresh."{each.column}"' for each in fields[1:])
+    columns = [field.column for field in fields]
+    changes = ", ".join(f'"{column}" = fresh."{column}"' for column in columns[1:])
+    query = (
+        f"UPDATE {meta.db_table} t SET {changes} "
+        f"FROM json_populate_recordset(NULL::{meta.db_table}, %s) fresh "
+        "WHERE t.id = fresh.id AND t.id = ANY(%s)"
+    )
     with connection.cursor() as cursor:
-        cursor.execute(
-            f"CREATE TEMP TABLE fresh AS SELECT {_columns(fields)} FROM {meta.db_table} LIMIT 0"
-        )
-        _copy(cursor, "fresh", records, fields)
-        cursor.execute(f"UPDATE {meta.db_table} t SET {changes} FROM fresh WHERE t.id = fresh.id")
-        cursor.execute("DROP TABLE fresh")
+        for first in range(0, len(records), BATCH):
+            batch = records[first : first + BATCH]
+            rows = [dict(zip(columns, _values(each, fields), strict=True)) for each in batch]
+            cursor.execute(query, [json.dumps(rows, default=str), [each.pk for each in batch]])
 
 
-def _copy(cursor: Any, table: str, records: Sequence[models.Model], fields: Sequence[Any]) -> None:
-    links = [field for field in fields if field.is_relation]
-    with (
-        connection.wrap_database_errors,
-        cursor.copy(f"COPY {table} ({_columns(fields)}) FROM STDIN") as copy,
-    ):
-        for record in records:
-            values = record.__dict__
-            for link in links:
-                # What it points to may have had no id when it was set.
-                if values[link.attname] is None and (target := link.get_cached_value(record, None)):
-                    values[link.attname] = target.pk
-            copy.write_row(
-                [
-                    Jsonb(values[each.attname])
-                    if isinstance(each, models.JSONField)
-                    else values[each.attname]
-                    for each in fields
-                ]
-            )
-
-
-def _columns(fields: Sequence[Any]) -> str:
-    return ", ".join(f'"{field.column}"' for field in fields)
+def _values(record: models.Model, fields: Sequence[Any]) -> list[Any]:
+    values = record.__dict__
+    for field in fields:
+        # What it points to may have had no id when it was set.
+        if field.is_relation and values[field.attname] is None:
+            values[field.attname] = getattr(field.get_cached_value(record, None), "pk", None)
+    return [values[field.attname] for field in fields]

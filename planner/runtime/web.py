@@ -1,7 +1,9 @@
 """The web server, on a thread of the supervisor's process."""
 
+import gc
 import socket
 import threading
+from importlib import import_module
 
 import waitress
 from django.conf import settings
@@ -41,4 +43,7 @@ class WebServer:
             max_request_body_size=LARGEST_REQUEST,
             ident="Fleetplan",
         )
+        # Each full collection would otherwise walk all of Django, for a tenth of a second.
+        import_module(settings.ROOT_URLCONF)
+        gc.freeze()
         threading.Thread(target=server.run, name="web", daemon=True).start()

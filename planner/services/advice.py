@@ -77,7 +77,7 @@ def cheapest_places(plan: Plan, stop: Stop) -> list[Offer]:
 
 
 def quotes(plan: Plan, route: Route) -> list[Quote]:
-    """The same stops in the same order on each other vehicle: those that can, cheapest first."""
+    """The same stops in the same order on each other vehicle, those of its own fleet first."""
     bench, found = Bench(plan, [route.number]), []
     for key in bench.use.spare:
         priced, faults = bench.drive(key, None, bench.orders(route.number))
@@ -98,4 +98,6 @@ def quotes(plan: Plan, route: Route) -> list[Quote]:
                 taken_by=drivers[0] if is_taken else None,
             )
         )
-    return sorted(found, key=lambda quote: (bool(quote.faults), not quote.is_free, quote.cost))
+    return sorted(
+        found, key=lambda each: (each.is_own != route.is_own, bool(each.faults), each.cost)
+    )

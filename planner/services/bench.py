@@ -15,13 +15,24 @@ from planner.services import Refused
 from planner.services.fleet_use import FleetUse
 from planner.services.frozen import frozen_problem
 
+ROUTE_FIELDS = (
+    "plan",
+    "number",
+    "fleet",
+    "vehicle_key",
+    "depot_code",
+    "cost",
+    "is_locked",
+    "lineage",
+)
+
 
 class Bench:
     """It has the stops of the routes with these `numbers`, and those with these `keys`."""
 
     def __init__(self, plan: Plan, numbers: Collection[int], keys: Collection[str] = ()) -> None:
         self.plan = plan
-        self.routes = {route.number: route for route in plan.routes.defer("shape")}
+        self.routes = {route.number: route for route in plan.routes.only(*ROUTE_FIELDS)}
         if missing := set(numbers) - set(self.routes):
             raise Refused(f"Plan {plan.pk} has no route {min(missing)}.")
         ids = [self.routes[number].pk for number in numbers]

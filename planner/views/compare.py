@@ -51,7 +51,7 @@ def _figures(one: Board, other: Board) -> Iterator[tuple[str, str, str, str]]:
     yield row("Own fleet", lambda board: board.plan.internal_cost, amount)
     yield row("Contractors", lambda board: board.plan.contracted_cost, amount)
     for code, name in {each.code: each.name for each in (*one.owed, *other.owed)}.items():
-        yield row(f"\u2003{name}", owed(code), amount)
+        yield row(f"· {name}", owed(code), amount)
     yield row("Own routes", lambda board: len(board.own))
     yield row("Hired routes", lambda board: len(board.hired))
     yield row(f"Distance, {one.plan.distance_unit}", lambda board: round(board.distance))

@@ -39,10 +39,15 @@ def edit(request: HttpRequest, plan_id: int) -> HttpResponse:
     text = done.text[0].upper() + done.text[1:]
     if action != "lock":
         text += f": {signed_money(done.change, plan.currency)}"
+    board = Board(done.plan)
+    if action != "lock" and (
+        broken := [each for each in board.chosen(done.numbers) if each.route.faults]
+    ):
+        text += f". Route {broken[0].route.number} {broken[0].route.faults[0]}"
     if done.plan.pk != plan.pk:
         text += f". This is a new draft, plan {done.plan.pk}, until you publish it"
         return JsonResponse({"location": done.plan.get_absolute_url(), "message": f"{text}."})
-    return JsonResponse(_parts(request, Board(done.plan), done.numbers) | {"message": f"{text}."})
+    return JsonResponse(_parts(request, board, done.numbers) | {"message": f"{text}."})
 
 
 @require_safe

@@ -78,4 +78,4 @@ def _set_available(
 
 def _back(request: HttpRequest, date: datetime.date, tab: str) -> HttpResponse:
     query = {name: request.GET[name] for name in ("plan", "search", "page") if name in request.GET}
-    return redirect(reverse("day", args=[date], query=query | {"tab": tab}))
+    return redirect(reverse("day", args=[date], query=query | {"tab": tab}, fragment="top"))

@@ -18,6 +18,12 @@ def route(page, number):
     return page.locator(f'details[data-route="{number}"]')
 
 
+def longest(page):
+    """The numbers of the three routes with the most stops."""
+    routes = page.evaluate("JSON.parse(document.getElementById('map-data').textContent).routes")
+    return [each["number"] for each in sorted(routes, key=lambda each: -len(each["stops"]))[:3]]
+
+
 def stops(page, number):
     """Opens the route."""
     if route(page, number).get_attribute("open") is None:
@@ -31,57 +37,61 @@ def keys(items):
 
 
 def test_a_stop_is_dragged_moved_by_keyboard_and_put_back(board):
-    cost, before = amount(board.locator("#total-cost")), keys(stops(board, 1))
-    expect(board.locator(".lane.is-selected .badge")).to_have_text("1")
-    stops(board, 1).nth(0).drag_to(stops(board, 1).nth(2), target_position={"x": 90, "y": 38})
-    expect(board.locator("#toast")).to_contain_text("within route 1: ")
-    expect(stops(board, 1).nth(2)).to_have_attribute("data-stop", before[0])
-    expect(stops(board, 1).nth(2).get_by_role("button")).to_be_focused()
+    one, two, three = longest(board)
+    cost, before = amount(board.locator("#total-cost")), keys(stops(board, one))
+    expect(board.locator(".lane.is-selected .badge")).to_have_text(str(one))
+    stops(board, one).nth(0).drag_to(stops(board, one).nth(2), target_position={"x": 90, "y": 38})
+    expect(board.locator("#toast")).to_contain_text(f"within route {one}: ")
+    expect(stops(board, one).nth(2)).to_have_attribute("data-stop", before[0])
+    expect(stops(board, one).nth(2).get_by_role("button")).to_be_focused()
     board.keyboard.press("Alt+ArrowUp")
-    expect(stops(board, 1).nth(1)).to_have_attribute("data-stop", before[0])
+    expect(stops(board, one).nth(1)).to_have_attribute("data-stop", before[0])
 
-    stops(board, 1).nth(0).drag_to(board.locator('.lane[data-row="2"]'))
-    expect(board.locator("#toast")).to_contain_text("to route 2: ")
-    expect(stops(board, 1)).to_have_count(len(before) - 1)
-    stops(board, 1).nth(0).get_by_role("button").press("Enter")
+    stops(board, one).nth(0).drag_to(board.locator(f'.lane[data-row="{two}"]'))
+    expect(board.locator("#toast")).to_contain_text(f"to route {two}: ")
+    expect(stops(board, one)).to_have_count(len(before) - 1)
+    stops(board, one).nth(0).get_by_role("button").press("Enter")
     board.get_by_label("Route", exact=True).select_option("")
     board.locator("#dialog").get_by_role("button", name="Move").press("Enter")
     expect(board.get_by_text("Taken off its route by admin.")).to_be_visible()
-    for undone in ("off its route", "to route 2", "within", "within"):
+    for undone in ("off its route", f"to route {two}", "within", "within"):
         revision = board.locator("#board").get_attribute("data-revision")
         board.keyboard.press("Control+z")
         expect(board.locator("#board")).not_to_have_attribute("data-revision", revision)
         expect(board.locator("#toast")).to_contain_text(undone)
-    expect(stops(board, 1).first).to_have_attribute("data-stop", before[0])
-    assert (amount(board.locator("#total-cost")), keys(stops(board, 1))) == (cost, before)
+    expect(stops(board, one).first).to_have_attribute("data-stop", before[0])
+    assert (amount(board.locator("#total-cost")), keys(stops(board, one))) == (cost, before)
 
-    board.locator('.lane[data-row="3"] .service').first.click()
-    expect(route(board, 3).locator("li.is-marked")).to_be_visible()
+    board.locator(f'.lane[data-row="{three}"] .service').first.click()
+    expect(route(board, three).locator("li.is-marked")).to_be_visible()
     expect(board.locator(".pin.is-marked")).to_have_text("1")
 
 
 def test_a_locked_route_outlasts_a_re_plan_and_a_second_dispatcher_is_told(board):
+    one, two, _ = longest(board)
     other = board.context.new_page()
     other.clock.install()
     other.goto(board.url)
-    stops(other, 2)
+    stops(other, two)
 
-    first = keys(stops(board, 1))[0]
-    stops(board, 1).first.get_by_role("button").press("Alt+ArrowDown")
-    expect(stops(board, 1).nth(1)).to_have_attribute("data-stop", first)
+    first = keys(stops(board, one))[0]
+    stops(board, one).first.get_by_role("button").press("Alt+ArrowDown")
+    expect(stops(board, one).nth(1)).to_have_attribute("data-stop", first)
     board.get_by_role("button", name="Lock").click()
     expect(board.get_by_role("button", name="Unlock")).to_be_visible()
-    kept = keys(stops(board, 1)), amount(route(board, 1).locator(".cost"))
+    kept = keys(stops(board, one)), amount(route(board, one).locator(".cost"))
 
     other.get_by_role("button", name="Lock").click()
-    expect(other.locator("#toast")).to_contain_text("nothing was changed. admin: locked route 1.")
-    expect(route(other, 1)).to_contain_text("Locked")
-    expect(route(other, 2)).not_to_contain_text("Locked")
+    expect(other.locator("#toast")).to_contain_text(
+        f"nothing was changed. admin: locked route {one}."
+    )
+    expect(route(other, one)).to_contain_text("Locked")
+    expect(route(other, two)).not_to_contain_text("Locked")
 
     board.get_by_label("Search for").select_option("5")
     board.get_by_role("button", name="Re-plan").click()
     expect(board.locator(".headline")).to_contain_text("Plan 2")
-    assert (keys(stops(board, 1)), amount(route(board, 1).locator(".cost"))) == kept
+    assert (keys(stops(board, one)), amount(route(board, one).locator(".cost"))) == kept
 
 
 def test_a_driver_reports_on_a_phone_and_the_board_shows_it(board):

@@ -151,7 +151,9 @@ export class Board {
     const { message, selected } = JSON.parse(sessionStorage.getItem("board") ?? "{}");
     sessionStorage.removeItem("board");
     if (message) this.toast(message);
-    if (rowOf(selected)) this.select(selected);
+    // A route may have been opened before this script had loaded.
+    const number = selected ?? Number(document.querySelector("details[data-route][open]")?.dataset.route);
+    if (rowOf(number)) this.select(number);
   }
 
   enqueue(task) {

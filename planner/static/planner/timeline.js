@@ -17,17 +17,27 @@ export class Timeline {
 
   update(changed, order) {
     for (const route of changed) {
+      this.rows.get(route.number)?.remove();
       this.routes.set(route.number, route);
       this.rows.set(route.number, row(route));
     }
+    for (const [number, element] of this.rows) if (!order.includes(number)) element.remove();
     const routes = order.map((number) => this.routes.get(number));
     const first = Math.floor(Math.min(...routes.map((route) => route.start)) / 60);
     const last = Math.max(Math.ceil(Math.max(...routes.map((route) => route.end)) / 60), first + 1);
     this.element.hidden = !routes.length;
     if (!routes.length) return;
     // Bars are placed in minutes, and the style sheet scales them by these.
-    this.element.style.cssText = `--first: ${60 * first}; --span: ${60 * (last - first)}`;
-    this.element.replaceChildren(axis(first, last), ...order.map((number) => this.rows.get(number)));
+    this.element.style.setProperty("--first", 60 * first);
+    this.element.style.setProperty("--span", 60 * (last - first));
+    this.element.querySelector(".axis")?.remove();
+    // Rows that stay are left where they are, so that the browser need not lay them out again.
+    let previous = axis(first, last);
+    this.element.prepend(previous);
+    for (const element of order.map((number) => this.rows.get(number))) {
+      if (!element.isConnected) previous.after(element);
+      previous = element;
+    }
   }
 
   select(number) {
