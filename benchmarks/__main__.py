@@ -9,6 +9,7 @@ from benchmarks.compare import compare
 from benchmarks.curve import curve
 from benchmarks.data import data
 from benchmarks.files import instance
+from benchmarks.history import history
 from benchmarks.limits import limits
 from benchmarks.paper import paper
 from benchmarks.proofs import proofs
@@ -16,7 +17,17 @@ from benchmarks.proofs import proofs
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    kinds = ("compare", "ablation", "curve", "limits", "proofs", "paper", "data", "board")
+    kinds = (
+        "compare",
+        "ablation",
+        "curve",
+        "limits",
+        "proofs",
+        "paper",
+        "data",
+        "board",
+        "history",
+    )
     parser.add_argument("kind", nargs="?", choices=kinds, default=kinds[0])
     parser.add_argument("--public", type=Path, help="the folder of public benchmark files")
     parser.add_argument("--only", nargs="+", default=[], help="names of problems or of folders")
@@ -40,6 +51,8 @@ def main() -> None:
         print(data())
     elif options.kind == "board":
         print(board())
+    elif options.kind == "history":
+        print(history())
     else:
         print(limits(*effort))
 

@@ -26,6 +26,8 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django_filters",
     "django_q",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
     "rest_framework",
     "rest_framework.authtoken",
 ]
@@ -82,16 +84,33 @@ REST_FRAMEWORK = {
         "rest_framework.authentication.TokenAuthentication",
         "rest_framework.authentication.SessionAuthentication",
     ],
-    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PERMISSION_CLASSES": ["planner.api.permissions.ModelPermissions"],
+    "DEFAULT_PARSER_CLASSES": ["planner.api.parsing.Parser"],
+    "DEFAULT_SCHEMA_CLASS": "planner.api.schema.Schema",
+    "URL_FORMAT_OVERRIDE": None,
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": [
-        "django_filters.rest_framework.DjangoFilterBackend",
+        "planner.api.filtering.StrictFilters",
         "rest_framework.filters.SearchFilter",
     ],
     "DEFAULT_PAGINATION_CLASS": "planner.api.paging.Paging",
     "EXCEPTION_HANDLER": "planner.api.errors.handle",
     # Amounts have at most 15 digits, so a JSON number holds them exactly.
     "COERCE_DECIMAL_TO_STRING": False,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Fleetplan",
+    "VERSION": "1",
+    "DESCRIPTION": "Send `Authorization: Token KEY`. `fleetplan token USER` prints a key.",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "/static/planner/icon.svg",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
+    # Choices stay where they are used, so that no generated name becomes part of the API.
+    "POSTPROCESSING_HOOKS": [],
 }
 
 MAX_PLAN_SECONDS = 3600

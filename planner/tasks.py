@@ -1,10 +1,12 @@
 """What workers run. Queued tasks refer to these names, so they do not change."""
 
 from optimizer.control import Control
+from planner.demo.history import plan_demo_day
 from planner.services.running import run_plan
+from planner.services.studies import study_a_day
 from planner.travel.geocoding import geocode
 
-__all__ = ["geocode", "run_plan", "warm_up"]
+__all__ = ["geocode", "plan_demo_day", "run_plan", "study_a_day", "warm_up"]
 
 
 def warm_up() -> None:

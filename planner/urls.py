@@ -3,18 +3,23 @@ import datetime
 from django.contrib import admin
 from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import include, path, register_converter
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from planner.views import (
     compare,
     day,
     driving,
     edits,
+    errors,
+    history,
     imports,
     inputs,
     places,
     plans,
     ranking,
     sending,
+    statements,
+    studies,
 )
 
 
@@ -64,6 +69,18 @@ urlpatterns = [
     path("plans/<int:plan_id>/booking/", sending.booking, name="plan-booking"),
     path("plans/<int:plan_id>/routes.<slug:ending>", sending.export, name="plan-export"),
     path("drive/<slug:token>/", driving.drive, name="drive"),
+    path("history/", history.report, name="history"),
+    path("history/calendar/", history.month, name="history-calendar"),
+    path("history/routes/", history.routes, name="history-routes"),
+    path("customers/", history.customers, name="customers"),
+    path("customers/<int:customer_id>/", history.customer, name="customer"),
+    path("statements/", statements.overview, name="statements"),
+    path("statements/open/", statements.open_statement, name="statement-open"),
+    path("statements/<int:statement_id>/", statements.statement, name="statement"),
+    path("statements/<int:statement_id>/change/", statements.change, name="statement-change"),
+    path("studies/", studies.overview, name="studies"),
+    path("studies/<int:study_id>/", studies.study, name="study"),
+    path("studies/<int:study_id>/stop/", studies.stop, name="study-stop"),
     path("import/", imports.overview, name="imports"),
     path("import/<slug:kind>/", imports.choose, name="import"),
     path("import/<slug:kind>/<int:upload_id>/", imports.check, name="import-preview"),
@@ -79,4 +96,7 @@ urlpatterns = [
     path("logout/", LogoutView.as_view(), name="logout"),
     path("admin/", admin.site.urls),
     path("api/v1/", include("planner.api.urls")),
+    path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
+    path("api/docs/", SpectacularSwaggerSplitView.as_view(), name="api-docs"),
 ]
+handler400, handler404, handler500 = errors.bad_request, errors.not_found, errors.server_error

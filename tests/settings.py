@@ -22,3 +22,4 @@ from planner.settings import *  # noqa: E402, F403
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 # Looks for each static file when it is asked for, not for all of them in every test.
 WHITENOISE_AUTOREFRESH = True
+REST_FRAMEWORK["TEST_REQUEST_DEFAULT_FORMAT"] = "json"  # noqa: F405

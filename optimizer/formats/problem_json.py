@@ -64,7 +64,7 @@ def problem_from_json(data: object) -> Problem:
     check_order_count(len(values["orders"]))
     values["depots"] = _items("depot", values["depots"], _depot)
     values["orders"] = _items("order", values["orders"], _order)
-    values["vehicles"] = _items("vehicle", values["vehicles"], _vehicle)
+    values["vehicles"] = _items("vehicle", values["vehicles"], vehicle_from_json)
     return Problem(**values)
 
 
@@ -86,7 +86,7 @@ def _order(item: object) -> Order:
     return Order(**_values(item, ORDER_KEYS, required=("id", "demand")))
 
 
-def _vehicle(item: object) -> Vehicle:
+def vehicle_from_json(item: object) -> Vehicle:
     values = _values(item, VEHICLE_KEYS, required=("id", "fleet", "capacity"))
     rates = RateCard(**{key: values.pop(key) for key in RATE_KEYS if key in values})
     return Vehicle(**values, rates=rates)
@@ -113,8 +113,12 @@ def problem_to_json(problem: Problem) -> Json:
         **_written(problem),
         "depots": [_written(depot) for depot in problem.depots],
         "orders": [_written(order) for order in problem.orders],
-        "vehicles": [_written(each) | _written(each.rates) for each in problem.vehicles],
+        "vehicles": [vehicle_to_json(vehicle) for vehicle in problem.vehicles],
     }
+
+
+def vehicle_to_json(vehicle: Vehicle) -> Json:
+    return _written(vehicle) | _written(vehicle.rates)
 
 
 def _written(item: Problem | Depot | Order | Vehicle | RateCard) -> Json:

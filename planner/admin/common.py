@@ -1,17 +1,18 @@
 """What the admin's pages share."""
 
 import datetime
+from collections.abc import Callable
 from typing import Any
 
 from django import forms
 from django.contrib import admin
 from django.db import models
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
-from planner.models import Company
+from planner.board import maps
+from planner.models import Company, Customer
 from planner.templatetags.figures import window
-from planner.views import maps
 
 # The browser's own time field, in place of a clock with "noon" and "midnight" short cuts.
 WIDGETS: dict[type[models.Field], dict[str, Any]] = {
@@ -22,6 +23,7 @@ WIDGETS: dict[type[models.Field], dict[str, Any]] = {
 
 class RecordAdmin(admin.ModelAdmin):
     formfield_overrides = WIDGETS
+    show_full_result_count = False
 
 
 class PlaceAdmin(RecordAdmin):
@@ -53,14 +55,29 @@ def hours(start: datetime.time | None, end: datetime.time | None) -> str:
     return window(start, end) or "any time"
 
 
-def array_filter(field: str) -> type[admin.SimpleListFilter]:
-    """A filter by one of the names in an array field."""
+def customers_named(words: str) -> list[int]:
+    """Searching them first spares a join with millions of rows."""
+    customers = Customer.objects.all()
+    for word in words.split():
+        customers = customers.filter(
+            Q(code__icontains=word) | Q(name__icontains=word) | Q(address__icontains=word)
+        )
+    return list(customers.values_list("pk", flat=True))
+
+
+def array_filter(field: str, among: Callable[[], Q] = Q) -> type[admin.SimpleListFilter]:
+    """A filter by one of the names in an array field. It offers those of the rows `among`."""
 
     class ArrayFilter(admin.SimpleListFilter):
         title = parameter_name = field
 
         def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-            lists = model_admin.model.objects.order_by().values_list(field, flat=True).distinct()
+            lists = (
+                model_admin.model.objects.filter(among())
+                .order_by()
+                .values_list(field, flat=True)
+                .distinct()
+            )
             return [(name, name) for name in sorted({name for each in lists for name in each})]
 
         def queryset(self, request: HttpRequest, queryset: QuerySet) -> QuerySet:

@@ -1,17 +1,22 @@
 import datetime
+from contextlib import suppress
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
-from planner.admin.common import PlaceAdmin, RecordAdmin, array_filter, hours
+from planner.admin.common import PlaceAdmin, RecordAdmin, array_filter, customers_named, hours
 from planner.models import Customer, Order
 from planner.services import customers
 from planner.templatetags.figures import quantity
 
 VISIT: Any = [("window_start", "window_end"), "service_minutes", "needs"]
+
+
+def _recent() -> Q:
+    return Q(date__gte=timezone.localdate() - datetime.timedelta(days=7))
 
 
 class LocationFilter(admin.SimpleListFilter):
@@ -34,8 +39,7 @@ class RecentOrderInline(admin.TabularInline):
     extra = 0
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
-        since = timezone.localdate() - datetime.timedelta(days=7)
-        return super().get_queryset(request).filter(date__gte=since)
+        return super().get_queryset(request).filter(_recent())
 
 
 @admin.register(Customer)
@@ -64,10 +68,10 @@ class CustomerAdmin(PlaceAdmin):
 @admin.register(Order)
 class OrderAdmin(RecordAdmin):
     list_display = ["reference", "date", "customer", "load", "delivery_window", "needs", "depot"]
-    list_filter = ["date", "is_cancelled", "depot", array_filter("needs")]
+    list_filter = ["date", "is_cancelled", "depot", array_filter("needs", _recent)]
     list_select_related = ["customer", "depot"]
-    date_hierarchy = "date"
-    search_fields = ["reference", "customer__code", "customer__name", "customer__address"]
+    search_fields = ["reference"]
+    search_help_text = "A reference, a customer, or a date such as 2027-03-04."
     autocomplete_fields = ["customer"]
     fieldsets = [
         (
@@ -85,6 +89,16 @@ class OrderAdmin(RecordAdmin):
         ),
         ("Only where this order differs from the usual", {"fields": [*VISIT, "depot"]}),
     ]
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet, search_term: str
+    ) -> tuple[QuerySet, bool]:
+        if words := search_term.strip():
+            wanted = Q(reference__icontains=words) | Q(customer__in=customers_named(words))
+            with suppress(ValueError):
+                wanted |= Q(date=datetime.date.fromisoformat(words))
+            queryset = queryset.filter(wanted)
+        return queryset, False
 
     @admin.display(ordering="weight")
     def load(self, order: Order) -> str:

@@ -3,10 +3,10 @@
 from typing import Any
 
 from django.contrib import admin
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest
 
-from planner.admin.common import ReadOnly, RecordAdmin, hours
+from planner.admin.common import ReadOnly, RecordAdmin, customers_named, hours
 from planner.models import Delivery, Plan, RoadMatrix, Route, Stop
 from planner.templatetags.figures import clock
 
@@ -130,7 +130,8 @@ class RouteAdmin(RouteColumns, ReadOnly, RecordAdmin):
 class StopAdmin(StopColumns, ReadOnly, RecordAdmin):
     list_display = ["name", "plan", "route", "window", "served", "weight", "cause"]
     list_filter = ["plan__status", "plan__date", "cause"]
-    search_fields = ["name", "customer_code", "address", "deliveries__reference"]
+    search_fields = ["name"]
+    search_help_text = "A customer as it is named now, or an order’s whole reference."
     ordering = ["-plan_id", "route_id", "position"]
     inlines = [DeliveryInline]
     fields = readonly_fields = (
@@ -140,3 +141,13 @@ class StopAdmin(StopColumns, ReadOnly, RecordAdmin):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet:
         return Stop.objects.select_related("plan", "route").defer("plan__problem", "plan__fleet")
+
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet, search_term: str
+    ) -> tuple[QuerySet, bool]:
+        if words := search_term.strip():
+            stops = Delivery.objects.filter(order__reference=words).values_list("stop", flat=True)
+            queryset = queryset.filter(
+                Q(customer__in=customers_named(words)) | Q(pk__in=list(stops))
+            )
+        return queryset, False

@@ -2,10 +2,11 @@ from typing import Any
 
 from django.conf import settings
 from django.db.models import Prefetch
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from optimizer import METHODS
-from planner.api.strict import CodeField, StrictSerializer
+from planner.api.strict import CodeField, StrictSerializer, day_field, id_field
 from planner.models import Contractor, Depot, InternalVehicle, Plan, Route, Stop
 from planner.services.planning import ASKED_MODES
 from planner.services.scenarios import Scenario
@@ -24,11 +25,11 @@ class ScenarioSerializer(StrictSerializer):
     no_cap = serializers.BooleanField(source="is_uncapped", required=False)
 
 
-class PlanRequestSerializer(StrictSerializer):
-    date = serializers.DateField(required=False)
+class PlanStartSerializer(StrictSerializer):
+    date = day_field(required=False)
     base = serializers.PrimaryKeyRelatedField(
         queryset=Plan.objects.light(),
-        pk_field=serializers.IntegerField(min_value=1, max_value=2**62),
+        pk_field=id_field(),
         default=None,
         allow_null=True,
     )
@@ -96,12 +97,14 @@ class PlanSerializer(PlanSummarySerializer):
         model = Plan
         fields = [*PlanSummarySerializer.Meta.fields, "routes", "unassigned"]
 
+    @extend_schema_field(RouteSerializer(many=True))
     def get_routes(self, plan: Plan) -> Any:
         # By the status that was read, so that a plan that ends meanwhile is not half shown.
         stops = Prefetch("stops", Stop.objects.prefetch_related("deliveries"))
         routes = plan.routes.prefetch_related(stops) if plan.has_routes else []
         return RouteSerializer(routes, many=True).data
 
+    @extend_schema_field(UnassignedSerializer(many=True))
     def get_unassigned(self, plan: Plan) -> Any:
         stops = plan.stops.filter(route=None).prefetch_related("deliveries")
         return UnassignedSerializer(stops if plan.has_routes else [], many=True).data

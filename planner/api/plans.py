@@ -1,22 +1,25 @@
-from dataclasses import asdict
 from typing import Any
 
-from rest_framework import serializers, status, viewsets
+from django.http.response import HttpResponseBase
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import status, viewsets
 from rest_framework.decorators import action
-from rest_framework.permissions import DjangoModelPermissions
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.reverse import reverse
 from rest_framework.serializers import BaseSerializer
 
 from optimizer import plan_to_json, problem_to_json
-from planner.api import edits
+from planner.api import edit_serializers as shapes
+from planner.api.filtering import choice, days, filter_set, number
 from planner.api.permissions import needs
-from planner.api.plan_serializers import (
-    PlanRequestSerializer,
-    PlanSerializer,
-    PlanSummarySerializer,
-)
+from planner.api.plan_serializers import PlanSerializer, PlanStartSerializer, PlanSummarySerializer
+from planner.api.routes import MAY_EDIT
+from planner.api.schema import SPREADSHEETS
+from planner.api.strict import StrictSerializer, checked, export_field, signed
+from planner.board import Board
+from planner.board.files import plan_file
 from planner.models import Plan
 from planner.services import Conflict, advice, editing, planning, publishing
 from planner.services.bench import find_stop
@@ -25,58 +28,63 @@ from planner.services.results import stored_result
 from planner.services.staleness import staleness
 
 
-class PublishSerializer(edits.RevisionSerializer):
-    confirm = serializers.BooleanField(default=False)
+class PlanFileQuery(StrictSerializer):
+    export = export_field("geojson", default="csv")
 
 
 class PlanViewSet(viewsets.ReadOnlyModelViewSet):
     queryset = Plan.objects.light()
-    permission_classes = [DjangoModelPermissions]
-    filterset_fields = ["date", "status"]
+    filterset_class = filter_set(
+        status=choice("status", Plan.Status), base=number("base"), **days("date")
+    )
 
     def get_serializer_class(self) -> type[BaseSerializer]:
         return PlanSummarySerializer if self.action == "list" else PlanSerializer
 
+    @extend_schema(request=PlanStartSerializer, responses={202: PlanSerializer})
     def create(self, request: Request) -> Response:
-        wanted = PlanRequestSerializer(data=request.data)
-        wanted.is_valid(raise_exception=True)
-        plan = planning.queue_plan(**wanted.validated_data, by=request.user.get_username())
+        """Queues a plan. Ask for it until its status is no longer queued or running."""
+        plan = planning.queue_plan(**signed(request, PlanStartSerializer))
         return Response(
             PlanSerializer(plan).data,
             status=status.HTTP_202_ACCEPTED,
             headers={"Location": reverse("api:plan-detail", [plan.pk], request=request)},
         )
 
+    @extend_schema(request=None, responses={202: PlanSerializer})
     @action(detail=True, methods=["post"])
     def stop(self, request: Request, **_: Any) -> Response:
         planning.stop_plan(plan=self.get_object())
         return Response(PlanSerializer(self.get_object()).data, status=status.HTTP_202_ACCEPTED)
 
-    @action(detail=True, methods=["post"], permission_classes=[needs("planner.publish_plan")])
+    @extend_schema(request=shapes.PublishSerializer)
+    @action(detail=True, methods=["post"], permission_classes=needs("publish_plan"))
     def publish(self, request: Request, **_: Any) -> Response:
-        plan = publishing.publish(
-            plan=self.get_object(), **edits.arguments(request, PublishSerializer)
-        )
-        return Response(PlanSerializer(plan).data)
+        asked = signed(request, shapes.PublishSerializer)
+        return Response(PlanSerializer(publishing.publish(plan=self.get_object(), **asked)).data)
 
-    @action(detail=True, methods=["post"], permission_classes=edits.MAY_EDIT)
+    @extend_schema(request=shapes.MoveSerializer, responses=shapes.EditedPlanSerializer)
+    @action(detail=True, methods=["post"], permission_classes=MAY_EDIT)
     def move(self, request: Request, **_: Any) -> Response:
-        asked = edits.arguments(request, edits.MoveSerializer)
-        return edits.answer(editing.move(plan=self.get_object(), **asked))
+        """To a route, to a new route on a vehicle, or with neither to the unassigned."""
+        asked = signed(request, shapes.MoveSerializer)
+        return Response(shapes.edited(editing.move(plan=self.get_object(), **asked)))
 
-    @action(detail=True, methods=["post"], permission_classes=edits.MAY_EDIT)
+    @extend_schema(request=shapes.RevisionSerializer, responses=shapes.EditedPlanSerializer)
+    @action(detail=True, methods=["post"], permission_classes=MAY_EDIT)
     def undo(self, request: Request, **_: Any) -> Response:
-        asked = edits.arguments(request, edits.RevisionSerializer)
-        return edits.answer(editing.undo(plan=self.get_object(), **asked))
+        asked = signed(request, shapes.RevisionSerializer)
+        return Response(shapes.edited(editing.undo(plan=self.get_object(), **asked)))
 
-    @action(detail=True)
+    @extend_schema(parameters=[shapes.OrderQuery], responses=shapes.OfferSerializer(many=True))
+    @action(detail=True, pagination_class=None, filter_backends=[])
     def places(self, request: Request, **_: Any) -> Response:
-        plan = self._finished()
-        stop = find_stop(
-            plan, serializers.CharField().run_validation(request.query_params.get("order", ""))
-        )
-        return Response([asdict(offer) for offer in advice.cheapest_places(plan, stop)])
+        """The three cheapest places for an order."""
+        plan, asked = self._finished(), checked(shapes.OrderQuery, request.query_params)
+        offers = advice.cheapest_places(plan, find_stop(plan, asked["order"]))
+        return Response(shapes.OfferSerializer(offers, many=True).data)
 
+    @extend_schema(responses=shapes.WarningsSerializer)
     @action(detail=True)
     def warnings(self, request: Request, **_: Any) -> Response:
         plan = self._finished()
@@ -84,17 +92,30 @@ class PlanViewSet(viewsets.ReadOnlyModelViewSet):
             {"broken_rules": publishing.broken_rules(plan), "changes": staleness(plan).changes}
         )
 
+    @extend_schema(responses=OpenApiTypes.OBJECT)
     @action(detail=True)
     def problem(self, request: Request, **_: Any) -> Response:
+        """The problem file."""
         plan = self.get_object()
         return Response(problem_to_json(frozen_problem(plan)) if plan.roads_id else plan.problem)
 
+    @extend_schema(responses=OpenApiTypes.OBJECT)
     @action(detail=True)
     def solution(self, request: Request, **_: Any) -> Response:
+        """The plan file."""
         plan = self._finished()
         if faults := publishing.broken_rules(plan):
             raise Conflict(f"Plan {plan.pk} breaks rules, so it is no solution. {faults[0]}")
         return Response(plan_to_json(stored_result(plan)))
+
+    @extend_schema(
+        parameters=[PlanFileQuery],
+        responses={**SPREADSHEETS, (200, "application/geo+json"): OpenApiTypes.OBJECT},
+    )
+    @action(detail=True)
+    def file(self, request: Request, **_: Any) -> HttpResponseBase:
+        ending = checked(PlanFileQuery, request.query_params)["export"]
+        return plan_file(Board(self._finished()), ending)
 
     def _finished(self) -> Plan:
         plan: Plan = self.get_object()

@@ -1,148 +1,100 @@
 """Lists and edits of the master data."""
 
-from typing import Any
+from drf_spectacular.utils import extend_schema
+from rest_framework import status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
 
-from django.db import transaction
-from rest_framework import serializers, viewsets
-from rest_framework.permissions import DjangoModelPermissions
-
-from planner.api.strict import RecordSerializer
+from planner.api import bulk_orders
+from planner.api import record_serializers as shapes
+from planner.api.filtering import days, filter_set, flag, location, text
+from planner.api.permissions import needs
 from planner.models import (
     Absence,
     ContractedVehicle,
     Contractor,
     Customer,
+    DayOff,
     Depot,
     InternalVehicle,
     Order,
 )
-from planner.services import customers
+from planner.travel import geocoding
 
-VISIT = ["window_start", "window_end", "service_minutes", "needs"]
-VEHICLE = [
-    *("depot", "max_weight", "max_volume", "max_distance", "max_duration"),
-    *("shift_start", "shift_end", "features", "is_active"),
-    *("fixed_cost", "cost_per_distance", "cost_per_hour"),
-]
+OF_VEHICLE = {"code": text("code"), "depot": text("depot__code"), "is_active": flag("is_active")}
 
 
-class DepotSerializer(RecordSerializer):
-    class Meta:
-        model = Depot
-        fields = ["id", "code", "name", "address", "lat", "lon", "opens", "closes"]
-
-
-class CustomerSerializer(RecordSerializer):
-    class Meta:
-        model = Customer
-        fields = ["id", "code", "name", "address", "lat", "lon", "phone", "notes", *VISIT]
-        fields += ["location_doubt"]
-
-    def save(self, **kwargs: Any) -> Customer:
-        given = self.validated_data.items()
-        changed = {name for name, value in given if getattr(self.instance, name, None) != value}
-        customer: Customer = super().save(**kwargs)
-        customers.after_edit(customer=customer, changed=changed)
-        return customer
-
-
-class OrderSerializer(RecordSerializer):
-    class Meta:
-        model = Order
-        fields = [
-            "id",
-            "reference",
-            "customer",
-            "date",
-            "weight",
-            "volume",
-            "notes",
-            "depot",
-            "is_cancelled",
-            *VISIT,
-        ]
-
-
-class AbsenceSerializer(RecordSerializer):
-    class Meta:
-        model = Absence
-        fields = ["first_day", "last_day", "reason"]
-
-    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        # A PATCH makes every field optional, but it replaces absences whole.
-        if missing := {"first_day", "last_day"} - set(attrs):
-            raise serializers.ValidationError(dict.fromkeys(missing, "This field is required."))
-        return super().validate(attrs)
-
-
-class VehicleSerializer(RecordSerializer):
-    absences = AbsenceSerializer(many=True, required=False)
-
-    class Meta:
-        model = InternalVehicle
-        fields = ["id", "code", "driver", *VEHICLE, "absences"]
-
-    @transaction.atomic
-    def save(self, **kwargs: Any) -> InternalVehicle:
-        absences = self.validated_data.pop("absences", None)
-        vehicle: InternalVehicle = super().save(**kwargs)
-        if absences is not None:
-            vehicle.absences.all().delete()
-            Absence.objects.bulk_create(Absence(vehicle=vehicle, **each) for each in absences)
-        return vehicle
-
-
-class ContractorSerializer(RecordSerializer):
-    class Meta:
-        model = Contractor
-        fields = ["id", "code", "name", "phone", "email", "notes", "is_active"]
-
-
-class ContractedVehicleSerializer(RecordSerializer):
-    class Meta:
-        model = ContractedVehicle
-        fields = [
-            *("id", "contractor", "code", "count", *VEHICLE),
-            *("included_distance", "cost_per_stop", "minimum_charge", "valid_from", "valid_until"),
-        ]
-
-
-class RecordViewSet(viewsets.ModelViewSet):
-    permission_classes = [DjangoModelPermissions]
-    filterset_fields = ["code"]
+class DepotViewSet(viewsets.ModelViewSet):
+    queryset = Depot.objects.all()
+    serializer_class = shapes.DepotSerializer
+    filterset_class = filter_set(code=text("code"))
     search_fields = ["code", "name"]
 
 
-class DepotViewSet(RecordViewSet):
-    queryset = Depot.objects.all()
-    serializer_class = DepotSerializer
-
-
-class CustomerViewSet(RecordViewSet):
+class CustomerViewSet(viewsets.ModelViewSet):
     queryset = Customer.objects.all()
-    serializer_class = CustomerSerializer
+    serializer_class = shapes.CustomerSerializer
+    filterset_class = filter_set(code=text("code"), location=location())
     search_fields = ["code", "name", "address"]
 
+    @extend_schema(request=None, responses={202: None})
+    @action(["post"], False, "look-up", permission_classes=needs("change_customer"))
+    def look_up(self, request: Request) -> Response:
+        """Asks the address service, if there is one, for the locations that are missing."""
+        geocoding.start()
+        return Response(status=status.HTTP_202_ACCEPTED)
 
-class OrderViewSet(RecordViewSet):
+
+class OrderViewSet(viewsets.ModelViewSet):
     queryset = Order.objects.select_related("customer", "depot")
-    serializer_class = OrderSerializer
-    filterset_fields = ["reference", "date"]
+    serializer_class = shapes.OrderSerializer
+    filterset_class = filter_set(
+        reference=text("reference"),
+        customer=text("customer__code"),
+        depot=text("depot__code"),
+        is_cancelled=flag("is_cancelled"),
+        **days("date"),
+    )
     search_fields = ["reference", "customer__code", "customer__name"]
 
+    @extend_schema(
+        request=bulk_orders.BulkOrderSerializer(many=True), responses=bulk_orders.TallySerializer
+    )
+    @action(["post"], False, permission_classes=needs("add_order", "change_order"))
+    def bulk(self, request: Request) -> Response:
+        """Adds or changes orders by reference, all or none. A field that is left out stays."""
+        return Response(bulk_orders.upsert(request.data))
 
-class VehicleViewSet(RecordViewSet):
+
+class VehicleViewSet(viewsets.ModelViewSet):
     queryset = InternalVehicle.objects.select_related("depot").prefetch_related("absences")
-    serializer_class = VehicleSerializer
+    serializer_class = shapes.VehicleSerializer
+    filterset_class = filter_set(**OF_VEHICLE)
     search_fields = ["code", "driver"]
 
 
-class ContractorViewSet(RecordViewSet):
+class ContractorViewSet(viewsets.ModelViewSet):
     queryset = Contractor.objects.all()
-    serializer_class = ContractorSerializer
+    serializer_class = shapes.ContractorSerializer
+    filterset_class = filter_set(code=text("code"), is_active=flag("is_active"))
+    search_fields = ["code", "name"]
 
 
-class ContractedVehicleViewSet(RecordViewSet):
+class ContractedVehicleViewSet(viewsets.ModelViewSet):
     queryset = ContractedVehicle.objects.select_related("contractor", "depot")
-    serializer_class = ContractedVehicleSerializer
+    serializer_class = shapes.ContractedVehicleSerializer
+    filterset_class = filter_set(**OF_VEHICLE, contractor=text("contractor__code"))
     search_fields = ["code", "contractor__code", "contractor__name"]
+
+
+class DayOffViewSet(viewsets.ModelViewSet):
+    queryset = DayOff.objects.select_related("contractor").order_by("date", "pk")
+    serializer_class = shapes.DayOffSerializer
+    filterset_class = filter_set(contractor=text("contractor__code"), **days("date"))
+
+
+class AbsenceViewSet(viewsets.ModelViewSet):
+    queryset = Absence.objects.select_related("vehicle").order_by("first_day", "pk")
+    serializer_class = shapes.VehicleAbsenceSerializer
+    filterset_class = filter_set(vehicle=text("vehicle__code"))

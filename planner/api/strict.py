@@ -2,27 +2,46 @@
 
 import copy
 import difflib
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
+from itertools import islice
 from typing import Any
 
 from django.core.exceptions import ValidationError as ModelValidationError
 from django.db.models import Model
 from rest_framework import serializers
+from rest_framework.request import Request
+
+from planner.reports.selection import check_year
+
+MOST_HINTS = 20
+
+
+def unknown_keys(keys: Iterable[str], known: Collection[str]) -> dict[str, list[str]]:
+    def hint(key: str) -> str:
+        nearest = difflib.get_close_matches(key, list(known), n=1, cutoff=0)
+        return f"Unknown field. The nearest is “{nearest[0]}”." if nearest else "Unknown field."
+
+    unknown = islice((key[:60] for key in keys if key not in known), MOST_HINTS)
+    return {key: [hint(key)] for key in unknown}
 
 
 class StrictSerializer(serializers.Serializer):
-    """Refuses an unknown key: a misspelt cost must not pass as zero."""
-
     def to_internal_value(self, data: Any) -> Any:
-        if isinstance(data, Mapping):
-            unknown = {str(key): self._hint(str(key)) for key in data if key not in self.fields}
-            if unknown:
-                raise serializers.ValidationError(unknown)
+        # A misspelt cost must not pass as zero.
+        if isinstance(data, Mapping) and (unknown := unknown_keys(data, self.fields)):
+            raise serializers.ValidationError(unknown)
         return super().to_internal_value(data)
 
-    def _hint(self, key: str) -> list[str]:
-        nearest = difflib.get_close_matches(key[:60], list(self.fields), n=1, cutoff=0)[0]
-        return [f"Unknown field. The nearest is “{nearest}”."]
+
+def checked(serializer: type[serializers.Serializer], data: Any, **options: Any) -> Any:
+    asked = serializer(data=data, **options)
+    asked.is_valid(raise_exception=True)
+    return asked.validated_data
+
+
+def signed(request: Request, serializer: type[serializers.Serializer]) -> dict[str, Any]:
+    """The body as a service's arguments, with who asks."""
+    return {**checked(serializer, request.data), "by": request.user.get_username()}
 
 
 class CodeField(serializers.SlugRelatedField):
@@ -30,9 +49,24 @@ class CodeField(serializers.SlugRelatedField):
         return super().to_internal_value(serializers.CharField().run_validation(data))
 
 
-class RecordSerializer(StrictSerializer, serializers.ModelSerializer):
-    """Applies the model's own rules, as the admin does. Related records go by their codes."""
+def day_field(**options: Any) -> serializers.DateField:
+    return serializers.DateField(validators=[check_year], **options)
 
+
+def id_field(**options: Any) -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=1, max_value=2**62, **options)
+
+
+def money_field(max_digits: int | None = None, **options: Any) -> serializers.DecimalField:
+    return serializers.DecimalField(max_digits, 2, **options)
+
+
+def export_field(*endings: str, **options: Any) -> serializers.ChoiceField:
+    return serializers.ChoiceField(("csv", "xlsx", *endings), help_text="As a file.", **options)
+
+
+class RecordSerializer(StrictSerializer, serializers.ModelSerializer):
+    # It applies the model's own rules, as the admin does. Related records go by their codes.
     def build_relational_field(self, field_name: str, relation_info: Any) -> Any:
         _, options = super().build_relational_field(field_name, relation_info)
         return CodeField, {**options, "slug_field": "code"}
@@ -52,3 +86,7 @@ class RecordSerializer(StrictSerializer, serializers.ModelSerializer):
                 details["non_field_errors"] = details.pop("__all__")
             raise serializers.ValidationError(details) from None
         return attrs
+
+
+class FileQuery(StrictSerializer):
+    export = export_field(default="csv")

@@ -20,4 +20,4 @@ def load_demo() -> str:
     for date in (today, today + datetime.timedelta(days=1)):
         if not Order.objects.filter(date=date).exists():
             customers.create_orders(date)
-    return "The demo has orders for today and tomorrow."
+    return "The demo has orders for today and tomorrow. Its history fills in a minute or two."

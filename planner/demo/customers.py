@@ -93,9 +93,9 @@ def create() -> None:
     Customer.objects.bulk_create(customers)
 
 
-def create_orders(date: datetime.date) -> None:
+def create_orders(date: datetime.date, share: float = 1) -> None:
     draw, everyone = random.Random(date.toordinal()), list(Customer.objects.all())
-    buyers = draw.sample(everyone, min(CUSTOMERS_A_DAY, len(everyone)))
+    buyers = draw.sample(everyone, min(round(share * CUSTOMERS_A_DAY), len(everyone)))
     orders = []
     for number, customer in enumerate(buyers + buyers[:SECOND_ORDERS], 1):
         trade = TRADES.get(customer.name.split()[0], TRADES["Hofladen"])

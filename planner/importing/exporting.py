@@ -4,10 +4,17 @@ import datetime
 from collections.abc import Iterator
 from typing import Any
 
+from django.http.response import HttpResponseBase
+
 from planner.importing import units
 from planner.importing.kinds import CONTRACTED_VEHICLES, ORDERS, OWNER, Field, Kind
 from planner.models import Company, Depot
-from planner.spreadsheets import Value
+from planner.spreadsheets import Value, download
+
+
+def as_file(kind: Kind, ending: str, date: datetime.date | None) -> HttpResponseBase:
+    name = f"{kind.name}-{date or ''}"
+    return download(name, ending, headers(kind, Company.load()), rows(kind, date))
 
 
 def headers(kind: Kind, company: Company) -> list[Value]:

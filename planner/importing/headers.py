@@ -12,6 +12,7 @@ from pathlib import Path
 from planner.importing.cells import Cell, as_text
 from planner.importing.kinds import KINDS, OWNER, Field, Kind
 from planner.importing.units import MEASURES, SPELLINGS
+from planner.services import Refused
 
 # A column that the user has chosen to leave out.
 IGNORED = "ignore"
@@ -161,3 +162,19 @@ def _words(header: str) -> list[str]:
     letters = "".join(letter for letter in letters if not unicodedata.combining(letter))
     words = re.findall(r"[^\W_]+", letters)
     return [SAME_WORDS.get(word, word) for word in words if word not in FILLER]
+
+
+def parse_mapping(kind: Kind, text: str) -> tuple[str, tuple[str, str]]:
+    """`HEADER=FIELD[:UNIT]` as an entry of `Mappings`."""
+    header, _, meaning = text.rpartition("=")
+    label, _, unit = meaning.partition(":")
+    if header and label == IGNORED:
+        return header_key(header), (IGNORED, "")
+    for field in kind.fields:
+        if header and header_key(label) in (header_key(field.label), header_key(field.name)):
+            if unit and unit not in (known := MEASURES.get(field.measure, {})):
+                names = ", ".join(known) or "none"
+                raise Refused(f"column {text}: the units of {field.label} are {names}")
+            return header_key(header), (field.name, unit)
+    labels = ", ".join(field.label for field in kind.fields)
+    raise Refused(f"column {text}: give HEADER={IGNORED}, or one of {labels}")

@@ -45,6 +45,10 @@ class Kind:
     def by_name(self) -> dict[str, Field]:
         return {field.name: field for field in self.fields}
 
+    def permissions(self, *verbs: str) -> list[str]:
+        names = [model._meta.model_name for model in (self.model, self.owner) if model]
+        return [f"planner.{verb}_{name}" for name in names for verb in verbs]
+
     def model_field(self, name: str) -> Any:
         model = self.owner if self.owner and name.startswith(OWNER) else self.model
         return model._meta.get_field(name.removeprefix(OWNER))

@@ -91,6 +91,7 @@ def preview(kind: Kind, content: bytes, choices: Choices) -> Preview:
     matcher = MATCHERS.get(kind.name, Matcher)(kind, lines, reader, choices, numbering)
     matcher.match()
     result.faults = [fault for line in lines for fault in line.faults]
+    result.notices += matcher.notices
     result.questions += reader.questions.values()
     result.changes = sorted(matcher.changes.values(), key=lambda change: change.row)
     result.owners = list(matcher.owners.values())

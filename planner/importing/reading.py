@@ -14,6 +14,15 @@ from planner.importing.values import Style, ValueReader
 from planner.models import Company
 
 ADDRESS_PARTS = (("address",), ("street2",), ("postcode", "town"), ("region",), ("country",))
+# The values that each answer in `Choices` takes. None are listed where any text will do.
+ANSWERS: dict[str, tuple[str, ...]] = {
+    "sheet": (),
+    "encoding": (),
+    "decimal": ("point", "comma"),
+    "dates": ("dmy", "mdy"),
+    "numbering": ("daily", "unique"),
+    "places": ("swap", "keep", "swap-and-keep"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -20,6 +20,8 @@ LEADING_DATE = re.compile(r"^\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}[ t,]+(?=\d{1,2}:)")
 RANGE = re.compile(r"(?:from |between )?(.+?) ?(?:-|\bto\b|\buntil\b|\band\b|\bbis\b) ?(.+)")
 OPEN_START = re.compile(r"(?:by|before|until|bis|<|-) ?(.+)")
 OPEN_END = re.compile(r"(?:from|after|ab|>) ?(.+)|(.+?) ?-")
+SMALL_HOUR = re.compile("[1-5]")
+NIGHT_OR_DAY = "could be at night or in the afternoon. Write it like 02:00 or 14:00"
 ANY_TIME = ("any", "any time", "anytime", "all day")
 SPAN = re.compile(r"(\d{1,3})(?::| ?h(?:ours?|rs?)? ?)(\d\d?)(?::(\d\d)| ?m(?:ins?)?)?")
 
@@ -33,6 +35,12 @@ def has_compact_times(cells: Iterable[Cell]) -> bool:
 
 
 def time(cell: Cell, *, is_compact: bool = False) -> datetime.time:
+    if SMALL_HOUR.fullmatch(plain(as_text(cell))):
+        raise BadValue(NIGHT_OR_DAY)
+    return _time(cell, is_compact)
+
+
+def _time(cell: Cell, is_compact: bool) -> datetime.time:
     if isinstance(cell, datetime.datetime):
         cell = cell.time()
     if isinstance(cell, datetime.time | datetime.timedelta):
@@ -68,10 +76,14 @@ def window(cell: Cell, *, is_compact: bool = False) -> Window:
     if parts := OPEN_START.fullmatch(text):
         return None, time(parts[1], is_compact=is_compact)
     if parts := RANGE.fullmatch(text):
-        start, end = (time(half, is_compact=is_compact) for half in parts.groups())
+        start, end = (_time(half, is_compact) for half in parts.groups())
         # In 1-5 pm, the pm is for both.
         if "p" in parts[2] and "a" not in parts[1] and start.hour + 12 < end.hour + 1:
             start = start.replace(hour=start.hour + 12)
+        elif re.fullmatch("[1-9]", parts[2]) and end.hour < start.hour <= 12:
+            end = end.replace(hour=end.hour + 12)
+        elif SMALL_HOUR.fullmatch(parts[1]) and re.fullmatch("[1-8]", parts[2]):
+            raise BadValue(NIGHT_OR_DAY)
         return start, end
     if parts := OPEN_END.fullmatch(text):
         return time(parts[1] or parts[2], is_compact=is_compact), None

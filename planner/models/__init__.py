@@ -12,10 +12,13 @@ from planner.models.imports import ColumnMapping, Upload
 from planner.models.orders import Customer, Order
 from planner.models.plans import Plan
 from planner.models.routes import Delivery, Route, Stop
+from planner.models.statements import Adjustment, Statement, StatementLine
+from planner.models.studies import Study, StudyDay
 from planner.models.travel import Geocode, RoadMatrix, RoadPlace
 
 __all__ = [
     "Absence",
+    "Adjustment",
     "ColumnMapping",
     "Company",
     "ContractedVehicle",
@@ -34,6 +37,10 @@ __all__ = [
     "RoadMatrix",
     "RoadPlace",
     "Route",
+    "Statement",
+    "StatementLine",
     "Stop",
+    "Study",
+    "StudyDay",
     "Upload",
 ]

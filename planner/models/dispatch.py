@@ -70,6 +70,7 @@ class Outcome(models.Model):
     reported_at = models.DateTimeField(auto_now=True)
 
     class Meta:
+        indexes = [models.Index(fields=["date"], name="failures", condition=Q(status="failed"))]
         constraints = [models.UniqueConstraint(name="outcome_once", fields=["date", "reference"])]
 
     def __str__(self) -> str:

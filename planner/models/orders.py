@@ -3,9 +3,12 @@
 import datetime
 import re
 
+from django.core.exceptions import ValidationError
 from django.db import models
+from django.urls import reverse
 
 from planner.models import fields
+from planner.models.dispatch import Outcome
 from planner.models.fields import OPTIONAL
 from planner.models.fleet import Depot
 
@@ -39,6 +42,9 @@ class Customer(models.Model):
     def __str__(self) -> str:
         return f"{self.name} ({self.code})"
 
+    def get_absolute_url(self) -> str:
+        return reverse("customer", args=[self.pk])
+
     @property
     def has_place(self) -> bool:
         return self.lat is not None
@@ -68,6 +74,7 @@ class Order(models.Model):
 
     class Meta:
         ordering = ["-date", "reference"]
+        indexes = [models.Index(fields=["-date", "reference"], name="orders_in_list_order")]
         constraints = [
             *fields.not_negative("weight", "volume"),
             fields.in_order("window_start", "window_end"),
@@ -75,6 +82,21 @@ class Order(models.Model):
 
     def __str__(self) -> str:
         return self.reference
+
+    def clean(self) -> None:
+        """A delivered order must not become an open one, or vanish from its day."""
+        stored = Order.objects.filter(pk=self.pk).first() if self.pk else None
+        if stored and stored.is_delivered and self.reopens(stored):
+            raise ValidationError(f"Order {stored.reference} has been delivered.")
+
+    def reopens(self, stored: "Order") -> bool:
+        is_moved = (self.date, self.reference) != (stored.date, stored.reference)
+        return is_moved or self.is_cancelled > stored.is_cancelled
+
+    @property
+    def is_delivered(self) -> bool:
+        outcomes = Outcome.objects.filter(date=self.date, reference=self.reference)
+        return outcomes.filter(status=Outcome.Status.DELIVERED).exists()
 
     @property
     def window(self) -> tuple[datetime.time | None, datetime.time | None]:

@@ -99,6 +99,7 @@ class Plan(models.Model):
     cost = fields.money(**OPTIONAL)
     internal_cost = fields.money(verbose_name="own fleet's cost", **OPTIONAL)
     contracted_cost = fields.money(verbose_name="contractors' cost", **OPTIONAL)
+    unassigned_orders = models.PositiveIntegerField(default=0)
     lower_bound = fields.money(
         help_text="No plan that serves as many stops costs less. Only mip proves one.", **OPTIONAL
     )

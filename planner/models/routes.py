@@ -43,10 +43,14 @@ class Route(Load):
     depot_name = models.CharField("depot", max_length=200)
     internal_vehicle = models.ForeignKey(InternalVehicle, models.SET_NULL, **OPTIONAL)
     contractor = models.ForeignKey(Contractor, models.SET_NULL, **OPTIONAL)
+    payee = models.BigIntegerField(
+        db_index=True, help_text="The contractor's id, which outlasts the contractor.", **OPTIONAL
+    )
     max_weight = fields.amount("In kg.", places=3)
     max_volume = fields.amount("In m³.", places=3, **OPTIONAL)
     rates = models.JSONField(help_text="The rate card that priced it.")
 
+    stop_count = models.PositiveIntegerField(default=0)
     start = models.FloatField()
     end = models.FloatField()
     distance = models.FloatField(help_text="In the plan's unit. A hired route has no leg home.")

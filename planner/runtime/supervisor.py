@@ -12,12 +12,12 @@ from django.conf import settings
 from django.db import DatabaseError, connection
 from django_q.tasks import async_task
 
-from planner.demo import load_demo
+from planner.demo import history, load_demo
 from planner.runtime import SetupError, database, locks
 from planner.runtime.cluster import Cluster
 from planner.runtime.postgres import server
 from planner.runtime.web import WebServer
-from planner.services import claims
+from planner.services import claims, studies
 from planner.travel import geocoding
 
 ROUND_SECONDS = 5
@@ -69,6 +69,7 @@ class Supervisor:
             self._say(login)
         if demo:
             self._say(load_demo())
+            history.start()
         claims.enqueue_waiting()
         async_task("planner.tasks.warm_up", save=False)
         geocoding.start()
@@ -87,6 +88,7 @@ class Supervisor:
                 self._cluster = Cluster()
                 claims.enqueue_waiting()
             claims.recover_abandoned()
+            studies.resume()
         except DatabaseError as error:
             logger.error("The database does not answer: %s", error)
             connection.close()

@@ -6,6 +6,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from django.db.models import Q, QuerySet
+from django.db.models.functions import Coalesce
+
 from planner import bulk
 from planner.models import Customer, Depot, Order, Outcome, Plan, Route, Stop
 from planner.services import Conflict, Refused
@@ -15,9 +18,14 @@ from planner.services.grouping import Group, feature_names
 from planner.services.routes import PLACEMENT, unassign
 
 
-class Carrying:
-    """A route on which a driver has reported counts as locked."""
+def locked_routes(plan: Plan) -> QuerySet[Route]:
+    """One on which a driver has reported counts as locked."""
+    reported = Outcome.objects.filter(date=plan.date).values("reference")
+    begun = plan.deliveries.filter(reference__in=reported).values("stop__route")
+    return plan.routes.filter(Q(is_locked=True) | Q(pk__in=begun))
 
+
+class Carrying:
     def __init__(self, base: Plan, date: datetime.date, mode: str) -> None:
         # An edit must not come between the reading of its routes and of its stops.
         self._base = base = Plan.objects.select_for_update(no_key=True).get(pk=base.pk)
@@ -27,17 +35,19 @@ class Carrying:
             raise Conflict(f"Plan {base.pk} is {base.status}, so it has no routes to start from.")
         self._mode, self._routes = mode, {route.pk: route for route in base.routes.all()}
         self._stops = list(base.stops.prefetch_related("deliveries"))
+        by_id = {stop.pk: stop for stop in self._stops}
+        # By an order's reference then and now.
         self._stop_of = {
-            each.reference: stop for stop in self._stops for each in stop.deliveries.all()
+            reference: by_id[stop]
+            for name in (Coalesce("order__reference", "reference"), "reference")
+            for reference, stop in base.deliveries.values_list(name, "stop")
         }
-        reported = Outcome.objects.filter(date=date).values_list("reference", flat=True)
-        begun = {self._stop_of[each].route_id for each in reported if each in self._stop_of}
-        self._locked = {pk for pk, route in self._routes.items() if route.is_locked or pk in begun}
+        self._locked = set(locked_routes(base).values_list("pk", flat=True))
 
     def day(self) -> Day:
         """Today's inputs, but the stops of locked routes as the base has them."""
         held = [stop for stop in self._stops if stop.route_id in self._locked]
-        references = [each.reference for stop in held for each in stop.deliveries.all()]
+        references = [each for each, stop in self._stop_of.items() if stop.route_id in self._locked]
         day = load_day(self._base.date, without=references)
         depots = {depot.code: depot for depot in day.depots}
         for route in (self._routes[pk] for pk in self._locked):

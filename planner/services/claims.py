@@ -12,6 +12,7 @@ import uuid
 from django.db import transaction
 from django.db.models import F, QuerySet
 from django.db.models.functions import Now
+from django_q.models import OrmQ
 from django_q.tasks import async_task
 
 from planner.models import Plan
@@ -22,6 +23,13 @@ MOST_ATTEMPTS = 3
 
 def enqueue(plan_id: int) -> None:
     async_task("planner.tasks.run_plan", plan_id, task_name=f"plan {plan_id}")
+
+
+def enqueue_once(function: str) -> None:
+    """Unless the same task is waiting and no worker has fetched it yet."""
+    waiting = OrmQ.objects.filter(lock__lte=Now())
+    if all(task.func() != function for task in waiting):
+        async_task(function, save=False)
 
 
 def enqueue_waiting() -> None:

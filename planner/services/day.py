@@ -77,7 +77,7 @@ def build_problem(day: Day) -> optimizer.Problem:
         depots=tuple(map(_depot, day.depots)),
         orders=tuple(_order(group, kinds) for group in groups),
         vehicles=tuple(
-            _vehicle(key, vehicle, kinds, all_volume) for key, vehicle in day.vehicles.items()
+            as_vehicle(key, vehicle, kinds, all_volume) for key, vehicle in day.vehicles.items()
         ),
         max_internal_vehicles=company.max_internal_vehicles,
         detour=float(company.detour) / km_per_unit,
@@ -109,7 +109,7 @@ def _order(group: Group, kinds: int) -> optimizer.Order:
     )
 
 
-def _vehicle(key: str, vehicle: AnyVehicle, kinds: int, all_volume: Decimal) -> optimizer.Vehicle:
+def as_vehicle(key: str, vehicle: AnyVehicle, kinds: int, all_volume: Decimal) -> optimizer.Vehicle:
     volume = all_volume if vehicle.max_volume is None else vehicle.max_volume
     return optimizer.Vehicle(
         id=key,

@@ -4,10 +4,10 @@ import datetime
 import zoneinfo
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from planner.models import Company, DriverLink, Outcome, Plan, Route, Stop
+from planner.models import Company, Delivery, DriverLink, Order, Outcome, Plan, Route, Stop
 from planner.services import Conflict
 from planner.services.locks import lock_day
 
@@ -67,6 +67,21 @@ def report(*, date: datetime.date, stop: Stop, status: str | None, note: str = "
             Outcome.objects.update_or_create(
                 date=date, reference=reference, defaults={"status": status, "note": note}
             )
+    if status == Outcome.Status.DELIVERED:
+        # One that was put off meanwhile must not be delivered again.
+        for order in Order.objects.filter(delivery__stop=stop).exclude(date=date):
+            if not order.is_delivered:
+                order.date = date
+                order.save(update_fields=["date"])
+
+
+def withdrawn(route: Route) -> set[str]:
+    """The references of its orders that have been cancelled or put off since it was planned."""
+    deliveries = Delivery.objects.filter(plan=route.plan_id, stop__route=route)
+    gone = Order.objects.filter(pk__in=deliveries.values("order")).filter(
+        Q(is_cancelled=True) | ~Q(date=route.plan.date)
+    )
+    return set(deliveries.filter(order__in=gone).values_list("reference", flat=True))
 
 
 def outcomes(date: datetime.date) -> dict[str, Outcome]:

@@ -144,9 +144,8 @@ def set_lock(
 def _check_movable(plan: Plan, stop: Stop) -> None:
     if stop.lat is None:
         raise Refused(f"{stop.name} needs a location first.")
-    if Outcome.objects.filter(
-        date=plan.date, reference__in=stop.deliveries.values("reference")
-    ).exists():
+    references = stop.deliveries.values("reference")
+    if stop.route_id and Outcome.objects.filter(date=plan.date, reference__in=references).exists():
         raise Conflict(f"The driver has already been to {stop.name}.")
 
 

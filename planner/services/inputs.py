@@ -1,6 +1,7 @@
 """The changes to a day's inputs that a dispatcher makes on its page."""
 
 import datetime
+from collections.abc import Collection
 
 from django.db import transaction
 
@@ -47,7 +48,13 @@ def set_available(
         absence.delete()
 
 
+def delivered_among(orders: Collection[Order]) -> set[str]:
+    """Their references, in one query."""
+    days = {order.reference: order.date for order in orders}
+    outcomes = Outcome.objects.filter(date__in=set(days.values()), status=Outcome.Status.DELIVERED)
+    return {key for key, date in outcomes.values_list("reference", "date") if days.get(key) == date}
+
+
 def _check_open(order: Order) -> None:
-    outcomes = Outcome.objects.filter(date=order.date, reference=order.reference)
-    if outcomes.filter(status=Outcome.Status.DELIVERED).exists():
+    if order.is_delivered:
         raise Conflict(f"Order {order.reference} has been delivered.")

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from django.db import connection
 
-DAYS, IMPORTS, GEOCODING = 1, 2, 3
+DAYS, IMPORTS, GEOCODING, STATEMENTS, STUDIES = 1, 2, 3, 4, 5
 
 
 def lock_day(date: datetime.date) -> None:
@@ -16,6 +16,14 @@ def lock_day(date: datetime.date) -> None:
 
 def lock_imports() -> None:
     _call("pg_advisory_xact_lock", IMPORTS)
+
+
+def lock_statements() -> None:
+    _call("pg_advisory_xact_lock", STATEMENTS)
+
+
+def lock_studies() -> None:
+    _call("pg_advisory_xact_lock", STUDIES)
 
 
 @contextmanager

@@ -1,10 +1,11 @@
 import hashlib
+from collections.abc import Iterator
 
 from django.db import transaction
 from django.utils import timezone
 
 from planner.models import Plan
-from planner.services import Conflict
+from planner.services import Conflict, handover
 from planner.services.locks import lock_day
 from planner.services.staleness import staleness
 from planner.services.versions import note_change, take_turn
@@ -32,15 +33,19 @@ def publish(
         state = "a scenario" if plan.scenario else plan.status
         raise Conflict(f"Plan {plan.pk} is {state}, and only a draft can be published.")
     published = Plan.objects.light().filter(date=plan.date, status=Plan.Status.PUBLISHED)
-    question = NeedsConfirmation(_warnings(plan, published.first()))
+    warnings = [*broken_rules(plan), *staleness(plan).changes]
+    if record := published.first():
+        handover.keep_drivers(plan, record)
+        warnings += [*_overtaken(plan, record), *handover.losses(plan, record)]
+    question = NeedsConfirmation(warnings)
     if question.warnings and confirm not in (True, question.token):
         raise question
     for earlier in published.select_for_update(no_key=True):
         note_change(
             earlier, by, f"published plan {plan.pk} in its place", status=Plan.Status.SUPERSEDED
         )
-    record = {"published_at": timezone.now(), "published_by": by, "accepted": question.warnings}
-    note_change(plan, by, "published it", status=Plan.Status.PUBLISHED, **record)
+    fields = {"published_at": timezone.now(), "published_by": by, "accepted": question.warnings}
+    note_change(plan, by, "published it", status=Plan.Status.PUBLISHED, **fields)
     return plan
 
 
@@ -52,10 +57,14 @@ def broken_rules(plan: Plan) -> list[str]:
     ]
 
 
-def _warnings(plan: Plan, published: Plan | None) -> list[str]:
-    warnings = [*broken_rules(plan), *staleness(plan).changes]
-    if published and published.published_at and published.published_at > plan.created_at:
+def _overtaken(plan: Plan, published: Plan) -> Iterator[str]:
+    """It came after the first plan that this one stems from, so its changes would be lost."""
+    versions = Plan.objects.filter(date=plan.date)
+    bases, first = dict(versions.values_list("pk", "base")), plan.pk
+    while bases.get(first) and first != published.pk:
+        first = bases[first]
+    if first not in (plan.pk, published.pk) and versions.filter(
+        pk=first, created_at__lt=published.published_at
+    ):
         who = published.published_by or "Someone"
-        if plan.base_id not in (None, published.pk):
-            warnings.append(f"{who} published plan {published.pk} after this draft was begun.")
-    return warnings
+        yield f"{who} published plan {published.pk} after this draft was begun."

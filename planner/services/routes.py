@@ -60,6 +60,7 @@ def totals(plan: Plan) -> dict[str, object]:
         "cost": own + hired,
         "internal_cost": own,
         "contracted_cost": hired,
+        "unassigned_orders": plan.deliveries.filter(stop__plan=plan, stop__route=None).count(),
         "faults": FleetUse(plan, [key for key, _, _ in routes]).faults(),
     }
 
@@ -87,6 +88,8 @@ def _route(plan: Plan, draft: Draft, stops: Sequence[Stop]) -> Route:
         shape=draft.shape,
         vehicle_key=priced.vehicle,
         **plan.fleet[priced.vehicle],
+        payee=plan.fleet[priced.vehicle].get("contractor_id"),
+        stop_count=len(stops),
         depot_code=priced.depot,
         depot_name=plan.depots[priced.depot]["name"],
         start=priced.start,

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from django.db.models.functions import Coalesce
+
 from optimizer import ProblemError
 from planner.models import Order, Outcome, Plan
-from planner.services.carrying import vehicle_facts
+from planner.services.carrying import locked_routes, vehicle_facts
 from planner.services.day import Day, load_day
 from planner.services.fleet_use import HELD, vehicle_name
 from planner.services.freezing import frozen_fields
@@ -20,6 +22,7 @@ WORDS = {
     "window_end": "window",
     "service_minutes": "time at the stop",
     "customer_code": "customer",
+    "reference": "ID",
     **dict.fromkeys(
         ("fixed_cost", "cost_per_distance", "included_distance", "cost_per_hour"), "rates"
     ),
@@ -34,6 +37,13 @@ WORDS = {
 class Staleness:
     changes: list[str]
     new_orders: int
+    # The numbers of locked routes that have changes, which no update takes in.
+    held_routes: list[int]
+    can_update: bool
+
+
+# Its words, and the number of the route that it is on.
+Change = tuple[str, int | None]
 
 
 def staleness(plan: Plan) -> Staleness:
@@ -41,21 +51,31 @@ def staleness(plan: Plan) -> Staleness:
     fresh = [
         order for group in day.groups for order in group.orders if order.reference not in orders
     ]
-    changes = [f"Order {order.reference} for {order.customer.name} is new." for order in fresh]
-    changes += [*_changed_orders(day, plan, orders), *_gone_orders(day, orders)]
+    changes: list[Change] = [
+        *((f"Order {order.reference} for {order.customer.name} is new.", None) for order in fresh),
+        *_changed_orders(day, plan, orders),
+        *_gone_orders(day, orders),
+    ]
     try:
         now = Plan(**frozen_fields(replace(day, groups=[])))
     except ProblemError as error:
-        return Staleness([*changes, f"The day cannot be planned any more: {error}."], len(fresh))
+        changes.append((f"The day cannot be planned any more: {error}.", None))
+    else:
+        changes += _changed_fleet(plan, now)
+        changes += ((text, None) for text in _changed_setting(plan, now))
+    routes = {number for _, number in changes}
+    locked = set(locked_routes(plan).values_list("number", flat=True)) if changes else set()
     return Staleness(
-        [*changes, *_changed_fleet(plan, now), *_changed_setting(plan, now)], len(fresh)
+        [text for text, _ in changes], len(fresh), sorted(locked & routes), bool(routes - locked)
     )
 
 
 def _planned_orders(plan: Plan) -> dict[str, dict[str, Any]]:
+    """By the reference that each has now."""
     of_stop = (
         *OF_CUSTOMER,
         "key",
+        "route__number",
         "customer_code",
         "window_start",
         "window_end",
@@ -63,10 +83,13 @@ def _planned_orders(plan: Plan) -> dict[str, dict[str, Any]]:
         "needs",
     )
     names = ("reference", "weight", "volume", "notes", *(f"stop__{name}" for name in of_stop))
-    return {row["reference"]: row for row in plan.deliveries.order_by().values(*names)}
+    rows = plan.deliveries.order_by().values(*names, now=Coalesce("order__reference", "reference"))
+    return {row["now"]: row for row in rows}
 
 
-def _changed_orders(day: Day, plan: Plan, planned: Mapping[str, dict[str, Any]]) -> Iterator[str]:
+def _changed_orders(
+    day: Day, plan: Plan, planned: Mapping[str, dict[str, Any]]
+) -> Iterator[Change]:
     tied = {order["id"]: order.get("depot") for order in plan.problem["orders"]}
     stops: dict[str, list[Order]] = {}
     for order in (order for group in day.groups for order in group.orders):
@@ -78,6 +101,7 @@ def _changed_orders(day: Day, plan: Plan, planned: Mapping[str, dict[str, Any]])
         for order in orders:
             then = planned[order.reference] | {"depot": tied.get(key, depot)}
             now = {f"stop__{name}": getattr(order.customer, name) for name in OF_CUSTOMER} | {
+                "reference": order.reference,
                 "weight": order.weight,
                 "volume": order.volume,
                 "notes": order.notes,
@@ -89,10 +113,11 @@ def _changed_orders(day: Day, plan: Plan, planned: Mapping[str, dict[str, Any]])
                 "depot": depot,
             }
             if what := _differing(now, {name: then[name] for name in now}):
-                yield f"Order {order.reference} for {order.customer.name} has changed: {what}."
+                text = f"Order {order.reference} for {order.customer.name} has changed: {what}."
+                yield text, then["stop__route__number"]
 
 
-def _gone_orders(day: Day, planned: Mapping[str, dict[str, Any]]) -> Iterator[str]:
+def _gone_orders(day: Day, planned: Mapping[str, dict[str, Any]]) -> Iterator[Change]:
     """One that failed and was moved on is part of what happened, and no change to the plan."""
     gone = set(planned) - {order.reference for group in day.groups for order in group.orders}
     gone -= set(Outcome.objects.filter(date=day.date).values_list("reference", flat=True))
@@ -103,20 +128,26 @@ def _gone_orders(day: Day, planned: Mapping[str, dict[str, Any]]) -> Iterator[st
     )
     for reference in sorted(gone):
         fate = f"has moved to {dates[reference]}" if reference in dates else "is cancelled"
-        yield f"Order {reference} for {planned[reference]['stop__name']} {fate}."
+        then = planned[reference]
+        yield f"Order {reference} for {then['stop__name']} {fate}.", then["stop__route__number"]
 
 
-def _changed_fleet(plan: Plan, now: Plan) -> Iterator[str]:
+def _changed_fleet(plan: Plan, now: Plan) -> Iterator[Change]:
     before, after = vehicle_facts(plan), vehicle_facts(now)
     for key in dict.fromkeys([*before, *after]):
         if key.endswith(HELD):
-            continue
-        if key not in after:
-            yield f"{vehicle_name(plan, key)} is no longer available."
+            routes = plan.routes.filter(vehicle_key=key).values_list("number", flat=True)
+            for number in () if key.removesuffix(HELD) in after else routes:
+                yield (
+                    f"{vehicle_name(plan, key)}, on route {number}, is no longer available.",
+                    number,
+                )
+        elif key not in after:
+            yield f"{vehicle_name(plan, key)} is no longer available.", None
         elif key not in before:
-            yield f"{vehicle_name(now, key)} has become available."
+            yield f"{vehicle_name(now, key)} has become available.", None
         elif what := _differing(before[key], after[key]):
-            yield f"{vehicle_name(now, key)} has changed: {what}."
+            yield f"{vehicle_name(now, key)} has changed: {what}.", None
 
 
 def _changed_setting(plan: Plan, now: Plan) -> Iterator[str]:

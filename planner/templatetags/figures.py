@@ -2,8 +2,11 @@
 
 import datetime
 from decimal import Decimal
+from html import escape
+from typing import Any
 
 from django import template
+from django.utils.safestring import SafeString, mark_safe
 
 from optimizer import phrases
 
@@ -14,7 +17,7 @@ SYMBOLS = {"EUR": "€", "GBP": "£", "USD": "$", "JPY": "¥", "INR": "₹"}
 
 @register.filter
 def money(amount: Decimal | float, currency: str) -> str:
-    return f"{SYMBOLS.get(currency, currency + chr(0xA0))}{amount:,.2f}"
+    return f"{'−' * (amount < 0)}{SYMBOLS.get(currency, currency + chr(0xA0))}{abs(amount):,.2f}"
 
 
 @register.filter
@@ -55,3 +58,19 @@ def signed_money(change: Decimal, currency: str) -> str:
 @register.filter
 def next_day(date: datetime.date) -> datetime.date:
     return date + datetime.timedelta(days=1)
+
+
+@register.filter
+def table_rows(table: Any) -> SafeString:
+    """In a template, the loop over a thousand rows takes half a second."""
+    rows = []
+    for url, cells in table.shown():
+        texts = [escape(text) for _, text in cells]
+        if url:
+            texts[0] = f'<a href="{escape(url)}">{texts[0]}</a>'
+        parts = (
+            f'<td class="{column.form}">{text}</td>'
+            for (column, _), text in zip(cells, texts, strict=True)
+        )
+        rows.append(f"<tr>{''.join(parts)}</tr>")
+    return mark_safe("".join(rows))

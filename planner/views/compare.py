@@ -7,10 +7,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
+from planner.board import Board, maps
 from planner.models import Company, Plan
 from planner.templatetags.figures import money, quantity
-from planner.views import maps
-from planner.views.board import Board
 
 
 @require_safe

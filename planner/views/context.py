@@ -4,9 +4,9 @@ from typing import Any
 
 from django.http import HttpRequest
 
+from planner.board import Board
 from planner.models import Plan
 from planner.services.planning import usual_travel
-from planner.views.board import Board
 
 
 def board_context(request: HttpRequest, board: Board) -> dict[str, Any]:

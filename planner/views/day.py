@@ -9,14 +9,14 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
+from planner.board import Board, maps
 from planner.importing.kinds import CUSTOMERS
 from planner.models import Company, Depot, InternalVehicle, Order, Plan
 from planner.models.plans import METHOD_NAMES
 from planner.services.day import available_vehicles, open_orders
 from planner.services.planning import usual_travel
 from planner.services.staleness import staleness
-from planner.views import maps, tabs
-from planner.views.board import Board
+from planner.views import tabs
 from planner.views.chart import cost_chart
 from planner.views.context import board_context
 from planner.views.dates import asked_date

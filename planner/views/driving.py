@@ -26,7 +26,9 @@ def drive(request: HttpRequest, token: str) -> HttpResponse:
         return render(request, "planner/send/gone.html", status=404)
     plan, stops = route.plan, list[Any](route.stops.prefetch_related("deliveries"))
     if request.method == "POST":
-        stop = next((each for each in stops if each.key == request.POST.get("stop")), None)
+        # By any of its orders, since a stop's key changes when its first order goes.
+        stop_of = {each.reference: stop for stop in stops for each in stop.deliveries.all()}
+        stop = next(filter(None, map(stop_of.get, request.POST.getlist("stop"))), None)
         if stop is None or request.POST.get("report") not in REPORTS:
             return redirect(f"{request.path}?changed")
         status = REPORTS[request.POST["report"]]
@@ -35,16 +37,19 @@ def drive(request: HttpRequest, token: str) -> HttpResponse:
             date=plan.date, stop=stop, status=status, note=note if status == "failed" else ""
         )
         return redirect(f"{request.path}#next")
-    outcomes = drivers.outcomes(plan.date)
+    outcomes, withdrawn = drivers.outcomes(plan.date), drivers.withdrawn(route)
     for stop in stops:
         stop.outcome = outcomes.get(stop.key)
+        stop.is_withdrawn = {each.reference for each in stop.deliveries.all()} <= withdrawn
+    waiting = [stop for stop in stops if not (stop.outcome or stop.is_withdrawn)]
     context = {
         "date": plan.date,
         "route": route,
         "depot": plan.depots[route.depot_code],
         "stops": stops,
-        "next": next((stop for stop in stops if not stop.outcome), None),
-        "done": sum(bool(stop.outcome) for stop in stops),
+        "next": next(iter(waiting), None),
+        "withdrawn": withdrawn,
+        "done": len(stops) - len(waiting),
         "has_changed": "changed" in request.GET,
     }
     return render(request, "planner/send/drive.html", context)

@@ -9,12 +9,11 @@ from django.shortcuts import get_object_or_404, render
 from django.template.loader import get_template, render_to_string
 from django.views.decorators.http import require_POST, require_safe
 
+from planner.board import Board, maps
 from planner.models import Plan
 from planner.services import Refused, advice, editing
 from planner.services.bench import find_stop
 from planner.templatetags.figures import signed_money
-from planner.views import maps
-from planner.views.board import Board
 from planner.views.context import board_context
 
 ACTIONS: dict[str, Callable[..., editing.Done]] = {

@@ -16,7 +16,7 @@ from planner.importing import Unreadable, exporting
 from planner.importing.files import check_size
 from planner.importing.kinds import KINDS, ORDERS, Kind
 from planner.importing.preview import Preview, carry_out, preview
-from planner.importing.reading import Choices
+from planner.importing.reading import ANSWERS, Choices
 from planner.importing.wording import outcome
 from planner.models import Company, Depot, Upload
 from planner.spreadsheets import download
@@ -25,7 +25,6 @@ from planner.views.import_preview import preview_context
 from planner.views.setup import may_import, next_step, steps
 
 KEPT_FOR = datetime.timedelta(days=1)
-ANSWERS = ("sheet", "encoding", "decimal", "dates", "numbering", "places")
 
 
 @require_safe
@@ -43,9 +42,10 @@ def template(request: HttpRequest, kind: str, ending: str) -> HttpResponseBase:
 
 @require_safe
 def export(request: HttpRequest, kind: str, ending: str) -> HttpResponseBase:
-    chosen, date = _kind(kind), asked_date(request.GET)
-    headers, rows = exporting.headers(chosen, Company.load()), exporting.rows(chosen, date)
-    return download(f"{kind}-{date or ''}", ending, headers, rows)
+    chosen = _kind(kind)
+    if not request.user.has_perms(chosen.permissions("view")):
+        raise PermissionDenied
+    return exporting.as_file(chosen, ending, asked_date(request.GET))
 
 
 @require_http_methods(["GET", "POST"])

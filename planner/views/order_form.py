@@ -7,7 +7,7 @@ from django.db import transaction
 from django.db.models import Q
 
 from planner.importing.directory import Directory
-from planner.models import Customer, Order, Outcome
+from planner.models import Customer, Order
 from planner.services import customers
 
 MOST_SUGGESTIONS = 3000
@@ -56,12 +56,7 @@ class OrderForm(forms.ModelForm):
 
     def clean(self) -> dict[str, Any]:
         super().clean()
-        data, order = self.cleaned_data, self.instance
-        delivered = Outcome.objects.filter(
-            date=order.date, reference=order.reference, status="delivered"
-        )
-        if order.pk and delivered.exists():
-            raise forms.ValidationError("This order has been delivered.")
+        data = self.cleaned_data
         data["volume"] = data.get("volume") or 0
         if "who" in data:
             self._customer = self._find(data["who"], data.get("address", ""))

@@ -9,10 +9,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
+from planner.board import maps
 from planner.importing import BadValue, numbers
 from planner.models import Company, Customer, Geocode
 from planner.travel import geocoding
-from planner.views import maps
 
 MOST_LISTED = 200
 

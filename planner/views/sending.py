@@ -1,21 +1,18 @@
 """Getting a plan to its drivers and contractors: sheets, files and links."""
 
-from collections.abc import Iterator
 from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.decorators import permission_required
-from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
+from planner.board import Board
+from planner.board.files import plan_file
 from planner.models import Company, Plan
 from planner.services import Refused, drivers
-from planner.spreadsheets import Value, download
-from planner.templatetags.figures import clock, window
-from planner.views.board import Board
-from planner.views.geojson import feature_collection
 
 
 @require_safe
@@ -76,28 +73,7 @@ def booking(request: HttpRequest, plan_id: int) -> HttpResponse:
 
 @require_safe
 def export(request: HttpRequest, plan_id: int, ending: str) -> HttpResponseBase:
-    board = _board(plan_id)
-    plan = board.plan
-    name = f"routes-{plan.date}-plan-{plan.pk}"
-    if ending == "geojson":
-        disposition = {"Content-Disposition": f'attachment; filename="{name}.geojson"'}
-        return JsonResponse(
-            feature_collection(board), content_type="application/geo+json", headers=disposition
-        )
-    headers: list[Value] = [
-        *("Date", "Route", "Vehicle", "Driver or contractor", "Depot", "Stop", "Time", "Order ID"),
-        *(
-            "Customer code",
-            "Customer name",
-            "Address",
-            "Latitude",
-            "Longitude",
-            "Phone",
-            "Time window",
-        ),
-        *("Weight (kg)", "Volume (m³)", "Notes", "Outcome", "Unassigned because"),
-    ]
-    return download(name, ending, headers, _rows(board))
+    return plan_file(_board(plan_id), ending)
 
 
 def _board(plan_id: int) -> Board:
@@ -106,30 +82,3 @@ def _board(plan_id: int) -> Board:
 
 def _context(board: Board) -> dict[str, Any]:
     return {"company": Company.load(), "board": board, "plan": board.plan}
-
-
-def _rows(board: Board) -> Iterator[list[Value]]:
-    """One for each order."""
-    for view, stops in (*board.with_stops(board.routes), (None, board.unassigned)):
-        route = view and view.route
-        who: list[Value] = [None] * 4
-        if route:
-            who = [
-                route.number,
-                route.vehicle_code,
-                route.contractor_name or route.driver,
-                route.depot_name,
-            ]
-        for stop in stops:
-            for each in stop.deliveries.all():
-                outcome = board.outcomes.get(each.reference)
-                yield [
-                    *(board.plan.date, *who, stop.position, clock(stop.start), each.reference),
-                    *(stop.customer_code, stop.name, stop.address, stop.lat, stop.lon, stop.phone),
-                    *(window(stop.window_start, stop.window_end), each.weight, each.volume),
-                    *(
-                        " ".join(filter(None, (stop.notes, each.notes))),
-                        outcome.status if outcome else None,
-                        stop.reason,
-                    ),
-                ]

@@ -34,10 +34,7 @@ class Step:
 
 
 def may_import(request: HttpRequest, kind: Kind) -> bool:
-    names = [model._meta.model_name for model in (kind.model, kind.owner) if model]
-    return request.user.has_perms(
-        f"planner.{verb}_{name}" for name in names for verb in ("add", "change")
-    )
+    return request.user.has_perms(kind.permissions("add", "change"))
 
 
 def steps(request: HttpRequest) -> list[Step]:

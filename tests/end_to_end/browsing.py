@@ -2,6 +2,8 @@ import re
 
 from playwright.sync_api import expect
 
+from tests.end_to_end.installation import PASSWORD
+
 expect.set_options(timeout=60_000)
 # What has gone wrong in any page. The `page` fixture fails its test on these.
 FAULTS = []
@@ -28,6 +30,7 @@ def log_in(page, site, *arguments):
     site.up(*arguments)
     page.goto(site.address)
     page.get_by_label("User name").fill("admin")
-    page.get_by_label("Password").fill(re.search(r"Password: (\S+)", site.output)[1])
+    shown = re.search(r"Password: (\S+)", site.output)
+    page.get_by_label("Password").fill(shown[1] if shown else PASSWORD)
     page.get_by_role("button", name="Log in").click()
-    expect(page.locator(".pin.depot")).to_have_count(3 if arguments else 0)
+    expect(page.locator(".pin.depot")).to_have_count(len(site.api("depots/")["results"]))

@@ -6,13 +6,32 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.end_to_end.browsing import FAULTS, watched
-from tests.end_to_end.installation import Installation
+from tests.end_to_end.installation import PASSWORD, Installation
 
 
 @pytest.fixture
 def site(tmp_path, compiled):
     with closing(Installation(tmp_path)) as installation:
         yield installation
+
+
+@pytest.fixture(scope="session")
+def demo_data(tmp_path_factory):
+    """The demo without its history, made once."""
+    installation = Installation(tmp_path_factory.mktemp("demo"), FLEETPLAN_ADMIN_PASSWORD=PASSWORD)
+    script = (
+        "from planner.demo import load_demo; from planner.runtime import database as d;"
+        "from django.core.management import call_command;"
+        "d.migrate(); d.create_first_admin(); load_demo(); call_command('token', 'admin')"
+    )
+    return installation.home, installation.run("shell", "-v0", "-c", script).stdout.strip()
+
+
+@pytest.fixture
+def demo(site, demo_data):
+    home, site.token = demo_data
+    shutil.copytree(home, site.home)
+    return site
 
 
 @pytest.fixture

@@ -14,6 +14,7 @@ from pathlib import Path
 import psutil
 
 CHECKOUT = Path(__file__).parents[2]
+PASSWORD = "of the demo"
 
 
 def wait_for(condition, seconds=120):
@@ -71,7 +72,7 @@ class Installation:
             return answer.read()
 
     def start_plan(self, seconds):
-        date = self.api("orders/")["results"][0]["date"]
+        date = self.api("orders/?page_size=1")["results"][0]["date"]
         return f"plans/{self.api('plans/', {'date': date, 'seconds': seconds})['id']}/"
 
     def note_processes(self):

@@ -7,9 +7,9 @@ from tests.end_to_end.browsing import amount, log_in, watched
 
 
 @pytest.fixture
-def board(page, site):
-    log_in(page, site, "--demo")
-    assert site.run("plan", "today", "--seconds", "1").returncode == 0
+def board(page, demo):
+    log_in(page, demo)
+    assert demo.run("plan", "today", "--seconds", "1").returncode == 0
     page.reload()
     return page
 
@@ -40,7 +40,9 @@ def test_a_stop_is_dragged_moved_by_keyboard_and_put_back(board):
     one, two, three = longest(board)
     cost, before = amount(board.locator("#total-cost")), keys(stops(board, one))
     expect(board.locator(".lane.is-selected .badge")).to_have_text(str(one))
-    stops(board, one).nth(0).drag_to(stops(board, one).nth(2), target_position={"x": 90, "y": 38})
+    third = stops(board, one).nth(2)
+    below = {"x": 90, "y": third.bounding_box()["height"] - 5}
+    stops(board, one).nth(0).drag_to(third, target_position=below)
     expect(board.locator("#toast")).to_contain_text(f"within route {one}: ")
     expect(stops(board, one).nth(2)).to_have_attribute("data-stop", before[0])
     expect(stops(board, one).nth(2).get_by_role("button")).to_be_focused()

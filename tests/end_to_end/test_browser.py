@@ -9,8 +9,8 @@ from tests.end_to_end.browsing import amount, log_in
 HOSTILE_NAME = "<img src=x onerror=alert(1)>"
 
 
-def test_the_demo_is_planned_stopped_early_and_published(page, site):
-    log_in(page, site, "--demo")
+def test_the_demo_is_planned_stopped_early_and_published(page, demo):
+    log_in(page, demo)
     expect(page.get_by_text("150 orders to plan")).to_be_visible()
     page.get_by_label("Search for").select_option("300")
     page.get_by_role("button", name="Plan").click()
@@ -35,14 +35,14 @@ def test_the_demo_is_planned_stopped_early_and_published(page, site):
     expect(page.locator(".headline .status")).to_have_text("Published")
 
 
-def test_on_a_phone_a_picked_day_is_planned_to_the_end_and_names_stay_text(page, site):
+def test_on_a_phone_a_picked_day_is_planned_to_the_end_and_names_stay_text(page, demo):
     page.set_viewport_size({"width": 390, "height": 844})
-    log_in(page, site, "--demo")
-    site.api("depots/", {"code": "X", "name": HOSTILE_NAME, "lat": 49.7, "lon": 10.5})
-    site.api("customers/", {"code": "X", "name": HOSTILE_NAME, "lat": 49.6, "lon": 10.6})
+    log_in(page, demo)
+    demo.api("depots/", {"code": "X", "name": HOSTILE_NAME, "lat": 49.7, "lon": 10.5})
+    demo.api("customers/", {"code": "X", "name": HOSTILE_NAME, "lat": 49.6, "lon": 10.6})
     for reference, weight in (("light", 10), ("heavy", 9000)):
         order = {"reference": reference, "customer": "X", "date": "2031-05-06", "weight": weight}
-        site.api("orders/", order)
+        demo.api("orders/", order)
 
     page.get_by_label("Date", exact=True).fill("2031-05-06")
     expect(page.get_by_text("2 orders to plan")).to_be_visible()

@@ -62,3 +62,16 @@ def test_a_draft_can_be_deleted_and_a_record_cannot(admin_client, firm, planned)
     for plan in (record, draft):
         admin_client.post(f"/admin/planner/plan/{plan.pk}/delete/", {"post": "yes"})
     assert list(Plan.objects.all()) == [record]
+
+
+@pytest.mark.parametrize(
+    ("kind", "words", "count"),
+    [
+        *(("order", "o1", 1), ("order", "hotel far", 1), ("order", "2027-03-04", 2)),
+        *(("stop", "O2", 1), ("stop", "café", 1), ("stop", "nothing", 0)),
+    ],
+)
+def test_the_long_lists_are_searched(admin_client, firm, planned, kind, words, count):
+    planned()
+    page = admin_client.get(f"/admin/planner/{kind}/", {"q": words})
+    assert page.context["cl"].result_count == count

@@ -1,11 +1,8 @@
-import datetime
-
 import pytest
 from django.core.management import CommandError, call_command
 from rest_framework.test import APIClient
 
-from planner.demo import load_demo
-from planner.models import Company, Contractor, Depot, InternalVehicle, Order, Plan
+from planner.models import Plan
 from tests.planner.conftest import DATE
 
 
@@ -28,17 +25,3 @@ def test_bad_arguments_exit_with_2(db, arguments, words):
     with pytest.raises(CommandError, match=words) as raised:
         call_command(*arguments)
     assert raised.value.returncode == 2
-
-
-def test_the_demo_needs_contractors_and_is_loaded_once(db):
-    load_demo(), load_demo()
-    today = Company.load().today()
-    assert (Depot.objects.count(), Contractor.objects.count(), Order.objects.count()) == (3, 3, 300)
-    for date in (today, today + datetime.timedelta(days=1)):
-        weight = sum(order.weight for order in Order.objects.filter(date=date))
-        assert weight > sum(vehicle.max_weight for vehicle in InternalVehicle.objects.all())
-
-
-def test_the_demo_stays_out_of_real_data(firm):
-    assert "not added" in load_demo()
-    assert Order.objects.count() == 2

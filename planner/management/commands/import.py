@@ -8,14 +8,14 @@ from django.core.management.base import BaseCommand, CommandError
 
 from optimizer.commands.summary import printable
 from planner.importing.cells import MAX_BYTES
-from planner.importing.headers import IGNORED, header_key
-from planner.importing.kinds import KINDS, Kind
+from planner.importing.headers import IGNORED, parse_mapping
+from planner.importing.kinds import KINDS
 from planner.importing.preview import Preview, carry_out, preview
-from planner.importing.reading import Choices
-from planner.importing.units import MEASURES
+from planner.importing.reading import ANSWERS, Choices
 from planner.importing.wording import differences, outcome, tally
 from planner.management.arguments import day
 from planner.runtime.database import require_schema
+from planner.services import Refused
 
 MOST_LINES = 50
 
@@ -41,19 +41,20 @@ class Command(BaseCommand):
         answers = parser.add_argument_group("answers, for what a file leaves open")
         answers.add_argument("--sheet", default="", metavar="NAME")
         answers.add_argument("--encoding", default="", help="of a text file, such as cp1250")
-        answers.add_argument("--decimal", default="", choices=("point", "comma"))
-        answers.add_argument("--dates", default="", choices=("dmy", "mdy"))
-        answers.add_argument("--numbering", default="", choices=MEASURES["numbering"])
-        answers.add_argument("--places", default="", choices=("swap", "keep", "swap-and-keep"))
+        for name in (name for name, values in ANSWERS.items() if values):
+            answers.add_argument(f"--{name}", default="", choices=ANSWERS[name])
 
     def handle(self, *args: Any, **options: Any) -> None:
         require_schema()
         kind, content = KINDS[options["kind"]], _read(options["file"])
-        names = ("sheet", "encoding", "decimal", "dates", "numbering", "places")
+        try:
+            columns = dict(parse_mapping(kind, text) for text in options["column"])
+        except Refused as refusal:
+            raise CommandError(f"--{refusal}", returncode=2) from None
         choices = Choices(
             date=day(options["date"]) if options["date"] else None,
-            columns=dict(_mapping(kind, text) for text in options["column"]),
-            **{name: options[name] for name in names},
+            columns=columns,
+            **{name: options[name] for name in ANSWERS},
         )
         if options["dry_run"]:
             result = preview(kind, content, choices)
@@ -82,23 +83,6 @@ def _read(name: str) -> bytes:
             return file.read(MAX_BYTES + 1)
     except OSError as error:
         raise CommandError(f"{printable(name)}: {error.strerror}", returncode=2) from None
-
-
-def _mapping(kind: Kind, text: str) -> tuple[str, tuple[str, str]]:
-    header, _, meaning = text.rpartition("=")
-    label, _, unit = meaning.partition(":")
-    if header and label == IGNORED:
-        return header_key(header), (IGNORED, "")
-    for field in kind.fields:
-        if header and header_key(label) in (header_key(field.label), header_key(field.name)):
-            if unit and unit not in (units := MEASURES.get(field.measure, {})):
-                known = ", ".join(units) or "none"
-                raise CommandError(
-                    f"--column {text}: the units of {field.label} are {known}", returncode=2
-                )
-            return header_key(header), (field.name, unit)
-    labels = ", ".join(field.label for field in kind.fields)
-    raise CommandError(f"--column {text}: give HEADER={IGNORED}, or one of {labels}", returncode=2)
 
 
 def _changes(result: Preview) -> Iterator[str]:

@@ -11,7 +11,7 @@ from planner.models import Plan
 from planner.runtime.database import require_schema
 from planner.services import Refused
 from planner.services.planning import create_plan
-from planner.services.publishing import publish
+from planner.services.publishing import NeedsConfirmation, publish
 from planner.services.running import run_plan
 
 
@@ -42,7 +42,10 @@ class Command(BaseCommand):
             hint = " --travel straight plans with straight lines." if plan.lacks_roads else ""
             raise CommandError(f"plan {plan.pk} is {plan.status}. {plan.error}{hint}")
         if options["publish"]:
-            plan = publish(plan=plan)
+            try:
+                plan = publish(plan=plan)
+            except NeedsConfirmation as question:
+                raise CommandError(printable(f"plan {plan.pk} stays a draft. {question}")) from None
         self.stdout.write(
             f"Plan {plan.pk} for {plan.date} ({plan.status}): "
             f"{counted(plan.routes.count(), 'route')}, {plan.cost:,.2f} {plan.currency}, "

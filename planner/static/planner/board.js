@@ -153,7 +153,9 @@ export class Board {
     if (message) this.toast(message);
     // A route may have been opened before this script had loaded.
     const number = selected ?? Number(document.querySelector("details[data-route][open]")?.dataset.route);
+    const linked = Number(location.hash.replace("#route-", ""));
     if (rowOf(number)) this.select(number);
+    else if (rowOf(linked)) this.pick(linked);
   }
 
   enqueue(task) {

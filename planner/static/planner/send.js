@@ -1,4 +1,6 @@
-document.addEventListener("click", async ({ target }) => {
+document.addEventListener("click", async (event) => {
+  const { target } = event;
+  if (target.dataset.confirm && !confirm(target.dataset.confirm)) event.preventDefault();
   if ("print" in target.dataset) print();
   if (!target.dataset.copy) return;
   // The clipboard is closed to pages on plain HTTP, other than localhost.

@@ -240,3 +240,23 @@ def test_the_command_is_all_or_nothing(firm, tmp_path, capsys):
         in capsys.readouterr().out
     )
     assert look("orders", "Kunde,Masse\nF,10").new[0].record.weight == Decimal("4.536")
+
+
+@pytest.mark.parametrize(
+    ("sheet", "choices"),
+    [("Code,Weight\nN,10", {}), ("Order ID,Code,Weight\n1,N,10", {"numbering": "daily"})],
+)
+def test_an_order_that_was_put_off_stays_so_when_its_file_comes_again(firm, sheet, choices):
+    sheet = sheet.replace("Code", "Customer code")
+    (change,) = load("orders", sheet, **choices).new
+    Order.objects.filter(pk=change.record.pk).update(date=TOMORROW)
+    again = load("orders", sheet, **choices)
+    assert (again.new, again.changed) == ([], [])
+    assert f"Put off to another day, and staying there: {change.record}." in again.notices
+
+
+def test_orders_that_a_corrected_file_lacks_are_named(firm):
+    load("orders", "Customer code,Weight\nF,100\nF,200")
+    assert look("orders", "Customer code,Weight\nF,200").notices == [
+        "Not in this file, and staying on their day: 270304-F/2, O2, O1."
+    ]

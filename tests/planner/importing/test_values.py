@@ -57,7 +57,7 @@ def test_half_past_eight(cell):
     assert times.time(cell) == T(8, 30)
 
 
-@pytest.mark.parametrize("cell", ["8.5", 8.5, "540", "25:00", "8:75", "13 pm", "soon"])
+@pytest.mark.parametrize("cell", ["8.5", 8.5, "540", "25:00", "8:75", "13 pm", "soon", "2", 4.0])
 def test_a_doubtful_time_is_not_guessed(cell):
     with pytest.raises(BadValue):
         times.time(cell)
@@ -72,12 +72,22 @@ def test_a_doubtful_time_is_not_guessed(cell):
         ("1-5 pm", (T(13), T(17))),
         ("11-1 pm", (T(11), T(13))),
         ("before 10:30", (None, T(10, 30))),
+        ("9am-5", (T(9), T(17))),
+        ("11-1", (T(11), T(13))),
+        ("4-11", (T(4), T(11))),
+        ("02-04", (T(2), T(4))),
         ("after 2 pm", (T(14), None)),
         ("18:00-24:00", (T(18), T(23, 59))),
     ],
 )
 def test_windows(text, window):
     assert times.window(text) == window
+
+
+@pytest.mark.parametrize("text", ["2-4", "after 2", "by 5", "5 to 7"])
+def test_a_bare_small_hour_is_not_taken_for_the_night(text):
+    with pytest.raises(BadValue, match="afternoon"):
+        times.window(text)
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from planner.models import (
 from planner.services import Conflict, Refused, drivers, editing, inputs
 from planner.services.publishing import publish
 from planner.services.scenarios import Scenario
-from planner.services.staleness import staleness
+from planner.services.staleness import Staleness, staleness
 from tests.planner.conftest import DATE, layout
 
 
@@ -43,7 +43,7 @@ def test_a_locked_route_keeps_its_vehicle_stops_and_price_whatever_changes(busy,
     assert layout(plan)[2][1] == ["O2", "A"]
     assert plan.cost == sum(route.cost for route in plan.routes.all())
     assert not plan.stops.filter(route=None)
-    assert staleness(plan).changes == ["Order A for Shop A is cancelled."]
+    assert staleness(plan) == Staleness(["Order A for Shop A is cancelled."], 0, [2], False)
 
 
 def test_a_locked_vehicle_gets_no_second_route(firm, planned):
@@ -54,6 +54,25 @@ def test_a_locked_vehicle_gets_no_second_route(firm, planned):
     plan = planned(base=base)
     assert (len(layout(plan)), plan.faults) == (1, [])
     assert plan.stops.get(route=None).cause == "fleet_full"
+
+
+def test_a_locked_route_whose_contractor_is_off_keeps_its_warning(firm, planned):
+    base = planned()
+    editing.set_lock(plan=base, number=2, is_locked=True)
+    inputs.set_available(who=firm.contractor, date=DATE, is_available=False)
+    assert staleness(planned(base=base, mode="update")).changes == [
+        "Swift Haulage S, on route 2, is no longer available."
+    ]
+
+
+@pytest.mark.parametrize("is_locked", [True, False])
+def test_an_order_with_a_new_id_keeps_its_place(busy, planned, is_locked):
+    base = planned()
+    editing.set_lock(plan=base, number=1, is_locked=is_locked)
+    Order.objects.filter(reference="A").update(reference="Z")
+    assert staleness(base).changes == ["Order Z for Shop A has changed: ID."]
+    plan = planned(base=base, mode="update")
+    assert (plan.deliveries.count(), plan.unassigned_orders, plan.cost) == (4, 0, base.cost)
 
 
 def test_re_planning_mends_what_is_not_locked(busy, planned):

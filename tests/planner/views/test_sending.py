@@ -8,11 +8,11 @@ from django.test import Client
 from django.utils import timezone
 from pytest_django.asserts import assertContains, assertNotContains
 
+from planner.board.geojson import _decoded
 from planner.models import ContractedVehicle, Contractor, Customer, DriverLink, Order
 from planner.services import drivers, editing
-from planner.services.publishing import publish
+from planner.services.publishing import NeedsConfirmation, publish
 from planner.services.staleness import staleness
-from planner.views.geojson import _decoded
 from tests.planner.conftest import DATE
 
 
@@ -103,7 +103,10 @@ def test_a_link_follows_versions_until_the_route_changes_hands(record):
     assertContains(Client().get(url), "Shop B")
     publish(plan=draft)
     assertNotContains(Client().get(url), "Shop B")
-    publish(plan=editing.give_vehicle(plan=draft, number=1, vehicle="SWIFT/S").plan)
+    handed_over = editing.give_vehicle(plan=draft, number=1, vehicle="SWIFT/S").plan
+    with pytest.raises(NeedsConfirmation, match="link for route 1, VAN, will no longer open"):
+        publish(plan=handed_over)
+    publish(plan=handed_over, confirm=True)
     assert Client().get(url).status_code == 404
 
 

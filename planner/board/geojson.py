@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import accumulate
 from typing import Any
 
+from planner.board import Board
 from planner.models import Stop
 from planner.templatetags.figures import clock
-from planner.views.board import Board
 
 Json = dict[str, Any]
 

@@ -4,9 +4,9 @@ import datetime
 from collections import defaultdict
 from typing import Any
 
+from planner.board import Board, RouteView
 from planner.models import Company, Customer, Depot
 from planner.services.day import open_orders
-from planner.views.board import Board, RouteView
 
 Json = dict[str, Any]
 STOP = ("key", "name", "lat", "lon")

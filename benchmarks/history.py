@@ -1,0 +1,135 @@
+"""Reports and admin lists on three years of 1,000 orders a day."""
+
+import datetime
+import json
+import tracemalloc
+from collections.abc import Iterator
+from functools import partial
+from statistics import median
+from typing import Any
+
+from benchmarks.board import load_day
+from benchmarks.data import installation, row, seconds
+from benchmarks.files import instance
+from benchmarks.tables import table
+
+DAYS, LAST, FAILING = 3 * 365, datetime.date.today(), 0.01
+FIRST = LAST - datetime.timedelta(DAYS - 1)
+ALL = f"from={FIRST}&to={LAST}"
+YEAR = f"from={LAST - datetime.timedelta(364)}&to={LAST}"
+PAGES = {
+    "Report, four weeks": ["/history/"],
+    "Report, three years, by month, week or day": [
+        f"/history/?{ALL}&by={step}" for step in ("month", "week", "day")
+    ],
+    "Report, a year, with a filter": [
+        f"/history/?{YEAR}&contractor=1",
+        f"/history/?{YEAR}&depot=D1",
+    ],
+    "Calendar, a past day, customers, one customer": [
+        *("/history/calendar/", f"/days/{FIRST}/", "/customers/", "/customers/1/")
+    ],
+    "Routes of three years, first and last page": [
+        f"/history/routes/?{ALL}&page={page}" for page in (1, 9999)
+    ],
+    "Statements, and one of a month": ["/statements/", "/statements/1/"],
+    "A statement of a year": ["/statements/2/"],
+    "The API's reports, three years": [
+        f"/api/v1/reports/{name}/?{ALL}"
+        for name in ("history", "vehicles", "contractors", "routes", "deliveries")
+    ],
+    "The API's lists": [f"/api/v1/{name}/" for name in ("orders", "plans", "routes", "outcomes")],
+    "Admin searches of orders, routes and stops": [
+        f"/admin/planner/{name}/?q={words}"
+        for name in ("order", "route", "stop")
+        for words in ("Shop+C77", "nothing")
+    ],
+}
+
+
+def history() -> str:
+    with installation():
+        fill()
+        return table(["What", "Slowest", "Target"], measure())
+
+
+def fill() -> None:
+    """One real plan, copied to each earlier day."""
+    from django.db import connection, transaction
+
+    from planner.models import Delivery, Order, Plan, Route, Stop
+    from planner.services import statements
+    from planner.services.planning import create_plan
+    from planner.services.publishing import publish
+    from planner.services.running import run_plan
+
+    load_day(json.loads(instance("day-1000").read_text()), LAST)
+    plan = create_plan(date=LAST, seconds=3)
+    run_plan(plan.pk)
+    publish(plan=plan)
+    shifts = {"date": "date - back", "reference": "back || '-' || reference"}
+    shifts |= {
+        name: f"{name} + back * 1000"
+        for name in ("id", "plan_id", "route_id", "stop_id", "order_id")
+    }
+    with transaction.atomic(), connection.cursor() as cursor:
+        # The copies point to each other by construction, and checking that takes minutes.
+        cursor.execute("SET LOCAL session_replication_role = replica")
+        for model in (Order, Plan, Route, Stop, Delivery):
+            columns = [str(each.column) for each in model._meta.concrete_fields]
+            names = ", ".join(f'"{name}"' for name in columns)
+            values = ", ".join(shifts.get(name, f'"{name}"') for name in columns)
+            cursor.execute(
+                f"INSERT INTO {model._meta.db_table} ({names}) SELECT {values} "
+                f"FROM generate_series(1, {DAYS - 1}) back, {model._meta.db_table} ORDER BY back"
+            )
+        cursor.execute(
+            "INSERT INTO planner_outcome (date, reference, status, note, reported_at) "
+            f"SELECT date, reference, CASE WHEN random() < {FAILING} THEN 'failed' "
+            "ELSE 'delivered' END, '', now() FROM planner_order"
+        )
+    connection.cursor().execute("VACUUM ANALYZE")
+    for days in (30, 365):
+        first = LAST - datetime.timedelta(days - 1)
+        statements.open_statement(payee=1, first_day=first, last_day=LAST)
+
+
+def measure() -> Iterator[list[str]]:
+    from django.contrib import admin
+    from django.contrib.auth.models import User
+    from django.test import Client
+    from django.urls import reverse
+
+    client = Client(SERVER_NAME="localhost")
+    client.force_login(
+        User.objects.get_or_create(username="admin", is_superuser=True, is_staff=True)[0]
+    )
+    lists = [
+        reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
+        for model in admin.site._registry
+    ]
+    for what, paths in (PAGES | {f"All {len(lists)} admin lists": lists}).items():
+        yield row(what, max(timed(client, path) for path in paths), 1)
+    for ending in ("csv", "xlsx"):
+        peaks = []
+        for period in (f"from={LAST - datetime.timedelta(6)}&to={LAST}", YEAR):
+            tracemalloc.start()
+            size = _fetch(client, f"/history/routes/?{period}&export=deliveries.{ending}")
+            peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
+            tracemalloc.stop()
+        yield [
+            f"Memory for a year's deliveries as {ending.upper()} ({size / 1e6:.0f} MB)",
+            f"{peaks[1]:.1f} MB",
+            f"a week's: {peaks[0]:.1f} MB",
+        ]
+
+
+def timed(client: Any, path: str) -> float:
+    return median(seconds(partial(_fetch, client, path)) for _ in range(3))
+
+
+def _fetch(client: Any, path: str) -> int:
+    answer = client.get(path, follow=True)
+    if answer.status_code != 200:
+        raise RuntimeError(f"{path} answered {answer.status_code}")
+    return sum(map(len, answer))

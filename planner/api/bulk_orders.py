@@ -1,0 +1,95 @@
+"""Many orders in one request. Its queries do not grow with their number."""
+
+import copy
+from collections.abc import Iterator
+from typing import Any
+
+from django.db import transaction
+from rest_framework import serializers
+
+from planner import bulk
+from planner.api.record_serializers import OrderSerializer
+from planner.api.strict import StrictSerializer, checked
+from planner.models import Customer, Depot, Order
+from planner.services.inputs import delivered_among
+from planner.services.locks import lock_imports
+
+MOST_ORDERS = 10_000
+NEEDED_IF_NEW = ("customer", "date", "weight")
+LINKS: dict[str, Any] = {"customer": Customer, "depot": Depot}
+
+
+class BulkOrderSerializer(StrictSerializer, serializers.ModelSerializer):
+    reference = serializers.CharField(max_length=64)
+    customer = serializers.CharField(required=False)
+    depot = serializers.CharField(required=False, allow_null=True)
+
+    class Meta:
+        model = Order
+        fields = OrderSerializer.Meta.fields
+        extra_kwargs = {name: {"required": False} for name in NEEDED_IF_NEW}
+
+
+class TallySerializer(serializers.Serializer):
+    created = serializers.IntegerField()
+    updated = serializers.IntegerField()
+    unchanged = serializers.IntegerField()
+
+
+@transaction.atomic
+def upsert(data: Any) -> dict[str, int]:
+    entries = checked(BulkOrderSerializer, data, many=True, max_length=MOST_ORDERS)
+    lock_imports()
+    batch = _Batch(entries)
+    faults = {index: dict(batch.add(entry)) for index, entry in enumerate(entries)}
+    if any(faults.values()):
+        raise serializers.ValidationError({str(index): each for index, each in faults.items()})
+    bulk.insert(batch.new)
+    bulk.update(batch.changed, {name for entry in entries for name in entry})
+    created, updated = len(batch.new), len(batch.changed)
+    return {"created": created, "updated": updated, "unchanged": len(entries) - created - updated}
+
+
+class _Batch:
+    def __init__(self, entries: list[dict[str, Any]]) -> None:
+        self.new: list[Order] = []
+        self.changed: list[Order] = []
+        self._seen: set[str] = set()
+        references = [entry["reference"] for entry in entries]
+        known = Order.objects.filter(reference__in=references).select_for_update(no_key=True)
+        self._known = {order.reference: order for order in known}
+        self._delivered = delivered_among(self._known.values())
+        self._ids = {
+            name: dict(
+                model.objects.filter(code__in={entry.get(name) for entry in entries}).values_list(
+                    "code", "pk"
+                )
+            )
+            for name, model in LINKS.items()
+        }
+
+    def add(self, entry: dict[str, Any]) -> Iterator[tuple[str, str]]:
+        """It yields each field that is wrong, and why."""
+        reference, values = entry["reference"], dict(entry)
+        if reference in self._seen:
+            yield "reference", "It is in the list twice."
+        self._seen.add(reference)
+        for name in LINKS.keys() & entry.keys():
+            code = values.pop(name)
+            values[f"{name}_id"] = self._ids[name].get(code)
+            if code and code not in self._ids[name]:
+                yield name, f"There is no {name} with the code {code}."
+        stored = self._known.get(reference)
+        order = copy.copy(stored) or Order()
+        order.__dict__ |= values
+        if order.window_start and order.window_end and order.window_end < order.window_start:
+            yield "window_end", "It cannot be before window_start."
+        if stored is None:
+            yield from (
+                (name, "A new order needs it.") for name in NEEDED_IF_NEW if name not in entry
+            )
+            self.new.append(order)
+        elif reference in self._delivered and order.reopens(stored):
+            yield "reference", f"Order {reference} has been delivered."
+        elif any(getattr(stored, name) != value for name, value in values.items()):
+            self.changed.append(order)

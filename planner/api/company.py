@@ -1,0 +1,106 @@
+"""The settings, and the ranking of vehicles that their weights give."""
+
+from dataclasses import astuple
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers, views
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from optimizer import ProblemError, ahp
+from planner.api.permissions import needs
+from planner.api.strict import RecordSerializer, StrictSerializer, checked, day_field
+from planner.models import Company
+from planner.models.company import time_zones
+from planner.services import Refused
+from planner.services.ranking import rank_vehicles
+
+
+class SettingsSerializer(RecordSerializer):
+    # Plain text: a list of zones would swamp the schema, and braces in a pattern break its readers.
+    time_zone = serializers.CharField(required=False)
+    tile_url = serializers.CharField(required=False, allow_blank=True)
+    ahp_weights = serializers.ListField(
+        child=serializers.FloatField(min_value=0, max_value=1e6),
+        min_length=len(ahp.CRITERIA),
+        max_length=len(ahp.CRITERIA),
+        required=False,
+        help_text=f"Of {', '.join(ahp.CRITERIA)}.",
+    )
+    ahp_judgments = serializers.ListField(
+        child=serializers.FloatField(),
+        required=False,
+        help_text=f"They set the weights: {', '.join(map(' to '.join, ahp.PAIRS))}.",
+    )
+
+    class Meta:
+        model = Company
+        fields = [
+            *("name", "currency", "distance_unit", "time_zone", "max_internal_vehicles", "detour"),
+            *("speed", "plan_seconds", "tile_url", "tile_credit", "ahp_weights", "ahp_judgments"),
+        ]
+
+    def validate_time_zone(self, name: str) -> str:
+        if name not in dict(time_zones()):
+            raise serializers.ValidationError("Give a zone such as Europe/Berlin.")
+        return name
+
+    def validate_tile_url(self, url: str) -> str:
+        Company._meta.get_field("tile_url").run_validators(url)
+        return url
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        ratios = attrs.get("ahp_judgments")
+        try:
+            if ratios:
+                attrs["ahp_weights"] = list(astuple(ahp.Judgments(tuple(ratios)).weights))
+            elif "ahp_weights" in attrs:
+                ahp.Weights(*attrs["ahp_weights"])
+                attrs["ahp_judgments"] = []
+        except ValueError as error:
+            name = "ahp_judgments" if ratios else "ahp_weights"
+            raise serializers.ValidationError({name: str(error)}) from None
+        return super().validate(attrs)
+
+
+class SettingsView(generics.RetrieveUpdateAPIView):
+    queryset = Company.objects.all()
+    serializer_class = SettingsSerializer
+    http_method_names = ["get", "head", "options", "patch"]
+
+    def get_object(self) -> Company:
+        return Company.load()
+
+
+class RankingQuery(StrictSerializer):
+    date = day_field(required=False, help_text="Today, if it is left out.")
+
+
+class RankSerializer(serializers.Serializer):
+    vehicles = serializers.ListField(child=serializers.CharField())
+    score = serializers.FloatField()
+    points = serializers.DictField(child=serializers.FloatField())
+
+
+class RankingView(views.APIView):
+    permission_classes = needs("view_internalvehicle", "view_contractedvehicle")
+
+    @extend_schema(parameters=[RankingQuery], responses=RankSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        """The day's vehicles in their AHP order. Those that are alike share a rank."""
+        date = checked(RankingQuery, request.query_params).get("date") or Company.load().today()
+        try:
+            ranks = rank_vehicles(date)
+        except ProblemError as error:
+            raise Refused(f"{date} cannot be ranked: {error}.") from None
+        return Response(
+            [
+                {
+                    "vehicles": [str(vehicle) for vehicle in rank.vehicles],
+                    "score": rank.score,
+                    "points": dict(zip(ahp.CRITERIA, rank.points, strict=True)),
+                }
+                for rank in ranks
+            ]
+        )

@@ -1,0 +1,87 @@
+"""What an edit by hand takes, and what it and the advice on it answer."""
+
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.fields import BooleanField, CharField, FloatField, IntegerField, ListField
+
+from planner.api.plan_serializers import PlanSerializer
+from planner.api.strict import StrictSerializer, money_field
+from planner.models import Outcome
+from planner.services import editing
+
+
+class RevisionSerializer(StrictSerializer):
+    revision = serializers.IntegerField(min_value=0, default=None, allow_null=True)
+
+
+class MoveSerializer(RevisionSerializer):
+    order = serializers.CharField()
+    route = serializers.IntegerField(
+        min_value=1, max_value=2**31 - 1, default=None, allow_null=True
+    )
+    position = serializers.IntegerField(min_value=1, default=None, allow_null=True)
+    vehicle = serializers.CharField(default=None, allow_null=True)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        route = attrs.pop("route")
+        if route and attrs["vehicle"]:
+            raise serializers.ValidationError("Give a route, or a vehicle for a new one, not both.")
+        return attrs | {"to": editing.NEW if attrs["vehicle"] else route}
+
+
+class VehicleChoiceSerializer(RevisionSerializer):
+    vehicle = serializers.CharField()
+    depot = serializers.CharField(default=None, allow_null=True)
+
+
+class PublishSerializer(RevisionSerializer):
+    confirm = BooleanField(default=False)
+
+
+class OrderQuery(StrictSerializer):
+    order = CharField(help_text="Its reference.")
+
+
+class DriverReportSerializer(OrderQuery):
+    status = serializers.ChoiceField(
+        Outcome.Status.values, allow_null=True, help_text="Null takes a report back."
+    )
+    note = CharField(max_length=200, default="", allow_blank=True)
+
+
+class EditedPlanSerializer(PlanSerializer):
+    change = money_field()
+
+    class Meta(PlanSerializer.Meta):
+        fields = [*PlanSerializer.Meta.fields, "change"]
+
+
+def edited(done: editing.Done) -> Any:
+    return PlanSerializer(done.plan).data | {"change": done.change}
+
+
+class OfferSerializer(serializers.Serializer):
+    route = IntegerField(allow_null=True, help_text="Null for a new one.")
+    position = IntegerField()
+    vehicle, name, after = CharField(), CharField(), CharField()
+    start = FloatField()
+    change = money_field()
+
+
+class QuoteSerializer(serializers.Serializer):
+    vehicle, name, depot = CharField(), CharField(), CharField()
+    is_own, is_free = BooleanField(), BooleanField()
+    cost, change = money_field(), money_field()
+    faults = ListField(child=CharField())
+    taken_by = IntegerField(allow_null=True, help_text="The route that it would exchange with.")
+
+
+class WarningsSerializer(serializers.Serializer):
+    broken_rules = ListField(child=CharField())
+    changes = ListField(child=CharField())
+
+
+class LinkSerializer(serializers.Serializer):
+    url = serializers.URLField()
+    expires_at = serializers.DateTimeField()

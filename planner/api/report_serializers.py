@@ -1,0 +1,104 @@
+"""The reports as JSON."""
+
+from rest_framework import serializers
+from rest_framework.fields import CharField, DateField, DecimalField, Field, IntegerField
+
+from planner.api.strict import money_field
+
+PERCENT = "In percent."
+
+
+def figure(places: int, help_text: str | None = None) -> DecimalField:
+    return DecimalField(None, places, allow_null=True, help_text=help_text)
+
+
+class Dated(serializers.Serializer):
+    def get_fields(self) -> dict[str, Field]:
+        return {name: DateField() for name in ("from", "to")} | super().get_fields()
+
+
+class FiguresSerializer(serializers.Serializer):
+    cost = money_field()
+    cost_per_stop = figure(2)
+    cost_per_tonne = figure(2)
+    routes = IntegerField()
+    stops = IntegerField()
+    distance = figure(0)
+    fullness = figure(0, PERCENT)
+
+
+class PeriodFiguresSerializer(FiguresSerializer):
+    own_cost = money_field()
+    hired_cost = money_field()
+    hired_share = figure(1, PERCENT)
+    unassigned = IntegerField(allow_null=True, help_text="Null under a filter.")
+    failed = IntegerField()
+
+
+class PeriodSerializer(Dated, PeriodFiguresSerializer):
+    period = CharField()
+
+
+class VehicleRowSerializer(FiguresSerializer):
+    code = CharField()
+    days = IntegerField()
+    days_out = figure(0, PERCENT)
+
+
+class ContractorRowSerializer(FiguresSerializer):
+    contractor_id = IntegerField()
+    code = CharField()
+    name = CharField()
+    days = IntegerField()
+
+
+class Report(Dated):
+    currency = CharField()
+    distance_unit = CharField()
+    total = money_field()
+    summary = FiguresSerializer(allow_null=True)
+
+
+class HistorySerializer(Report):
+    summary = PeriodFiguresSerializer()
+    before = PeriodFiguresSerializer()
+    rows = PeriodSerializer(many=True)
+
+
+class VehicleReportSerializer(Report):
+    rows = VehicleRowSerializer(many=True)
+
+
+class ContractorReportSerializer(Report):
+    rows = ContractorRowSerializer(many=True)
+
+
+class PublishedRouteSerializer(serializers.Serializer):
+    id = IntegerField()
+    date = DateField()
+    plan = IntegerField()
+    number = IntegerField()
+    fleet = CharField()
+    vehicle_code = CharField()
+    driver = CharField()
+    contractor_name = CharField()
+    depot_name = CharField()
+    stops = IntegerField(source="stop_count")
+    weight = figure(0)
+    distance = figure(1)
+    hours = figure(2)
+    cost = money_field()
+
+
+class PublishedDeliverySerializer(serializers.Serializer):
+    date = DateField()
+    plan = IntegerField()
+    reference = CharField()
+    customer_name = CharField(source="customer")
+    weight = figure(3)
+    volume = figure(3)
+    route = IntegerField(allow_null=True)
+    vehicle_code = CharField(source="vehicle", allow_null=True)
+    contractor_name = CharField(source="contractor", allow_null=True)
+    time = CharField(source="start")
+    outcome = serializers.ChoiceField(["planned", "unassigned", "delivered", "failed"])

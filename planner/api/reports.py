@@ -1,0 +1,139 @@
+"""The history's reports. Each is JSON, or with `export` a file."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from django.core.exceptions import ValidationError
+from django.http.response import HttpResponseBase
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from planner.api import report_serializers as shapes
+from planner.api.permissions import needs
+from planner.api.schema import SPREADSHEETS
+from planner.api.strict import (
+    CodeField,
+    StrictSerializer,
+    checked,
+    day_field,
+    export_field,
+    id_field,
+)
+from planner.models import Company, Contractor, Customer
+from planner.reports import listings
+from planner.reports.history import STEPS, History
+from planner.reports.selection import Selection, period
+from planner.reports.tables import Table
+
+View = TypeVar("View", bound=Callable[..., Any])
+
+
+class ReportQuery(StrictSerializer):
+    depot = serializers.CharField(default="")
+    vehicle = serializers.CharField(default="")
+    contractor = CodeField("code", queryset=Contractor.objects, required=False)
+    contractor_id = id_field(default=None, help_text="It also finds one that has been removed.")
+    export = export_field(required=False)
+
+    def get_fields(self) -> dict[str, serializers.Field]:
+        return {name: day_field(default=None) for name in ("from", "to")} | super().get_fields()
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        try:
+            days = period(attrs["from"], attrs["to"], Company.load().today())
+        except ValidationError as error:
+            raise serializers.ValidationError({"to": error.messages}) from None
+        payee = attrs["contractor"].pk if attrs.get("contractor") else attrs["contractor_id"]
+        return attrs | {"selection": Selection(*days, attrs["depot"], payee, attrs["vehicle"])}
+
+
+class HistoryQuery(ReportQuery):
+    by = serializers.ChoiceField(STEPS, default="day")
+
+
+class ListingQuery(ReportQuery):
+    page = id_field(required=False)
+    page_size = id_field(required=False)
+
+
+class DeliveryQuery(ListingQuery):
+    customer = CodeField("code", queryset=Customer.objects, required=False)
+
+
+def documented(query: type[ReportQuery], answer: Any) -> Callable[[View], View]:
+    return extend_schema(
+        parameters=[query], responses={(200, "application/json"): answer, **SPREADSHEETS}
+    )
+
+
+class ReportViewSet(viewsets.GenericViewSet):
+    permission_classes = needs("view_plan")
+    filter_backends = []
+    _selection: Selection
+
+    @documented(HistoryQuery, shapes.HistorySerializer)
+    @action(detail=False)
+    def history(self, request: Request) -> HttpResponseBase:
+        """Costs and use by day, week or month, and the same for the period before."""
+        history = self._history(HistoryQuery)
+        before = History(history.selection.before(), self._company)
+        table = history.periods(self._asked["by"])
+        return self._summary(table, shapes.HistorySerializer, before=before.total())
+
+    @documented(ReportQuery, shapes.VehicleReportSerializer)
+    @action(detail=False)
+    def vehicles(self, request: Request) -> HttpResponseBase:
+        """A row for each own vehicle that went out."""
+        return self._summary(self._history(ReportQuery).vehicles(), shapes.VehicleReportSerializer)
+
+    @documented(ReportQuery, shapes.ContractorReportSerializer)
+    @action(detail=False)
+    def contractors(self, request: Request) -> HttpResponseBase:
+        """What the published routes of each contractor cost."""
+        table = self._history(ReportQuery).contractors()
+        return self._summary(table, shapes.ContractorReportSerializer)
+
+    @documented(ListingQuery, shapes.PublishedRouteSerializer(many=True))
+    @action(detail=False)
+    def routes(self, request: Request) -> HttpResponseBase:
+        rows = listings.route_rows(self._select(ListingQuery), self._company)
+        return self._listing(
+            rows, rows.iterator(), listings.route_table, shapes.PublishedRouteSerializer
+        )
+
+    @documented(DeliveryQuery, shapes.PublishedDeliverySerializer(many=True))
+    @action(detail=False)
+    def deliveries(self, request: Request) -> HttpResponseBase:
+        selection = self._select(DeliveryQuery)
+        rows = listings.Deliveries(selection, self._asked.get("customer"))
+        return self._listing(
+            rows, rows, listings.delivery_table, shapes.PublishedDeliverySerializer
+        )
+
+    def _select(self, query: type[ReportQuery]) -> Selection:
+        self._asked, self._company = checked(query, self.request.query_params), Company.load()
+        self._selection = cast(Selection, self._asked["selection"])
+        return self._selection
+
+    def _history(self, query: type[ReportQuery]) -> History:
+        return History(self._select(query), self._company)
+
+    def _summary(self, table: Table, shape: Any, **more: Any) -> HttpResponseBase:
+        if "export" in self._asked:
+            return self._file(table)
+        values = {"from": self._selection.first, "to": self._selection.last, "rows": table.rows}
+        values |= {"currency": table.currency, "distance_unit": self._company.distance_unit}
+        total = table.total["cost"] if table.total else 0
+        return Response(shape(values | {"total": total, "summary": table.total} | more).data)
+
+    def _listing(self, rows: Any, stream: Any, table: Any, shape: Any) -> HttpResponseBase:
+        if "export" in self._asked:
+            return self._file(table(stream, self._company))
+        page = table(self.paginate_queryset(rows), self._company)
+        return self.get_paginated_response(shape(page.rows, many=True).data)
+
+    def _file(self, table: Table) -> HttpResponseBase:
+        return table.as_file(self._selection.name, self._asked["export"])

@@ -1,0 +1,90 @@
+"""Routes, and what is done to one at a time."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import status, viewsets
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from planner.api import edit_serializers as shapes
+from planner.api.filtering import choice, days, filter_set, number, text
+from planner.api.permissions import needs
+from planner.api.plan_serializers import RouteSerializer
+from planner.api.strict import checked, signed
+from planner.models import Plan, Route
+from planner.services import Conflict, Refused, advice, drivers, editing
+
+MAY_EDIT = needs("change_plan")
+
+
+class RouteViewSet(viewsets.ReadOnlyModelViewSet):
+    queryset = Route.objects.filter(plan__status__in=Plan.WITH_ROUTES).prefetch_related(
+        "stops__deliveries"
+    )
+    serializer_class = RouteSerializer
+    filterset_class = filter_set(
+        plan=number("plan"),
+        status=choice("plan__status", Plan.Status),
+        fleet=choice("fleet", Route.Fleet),
+        depot=text("depot_code"),
+        contractor=text("contractor_code"),
+        vehicle=text("vehicle_code"),
+        **days("plan__date"),
+    )
+
+    @extend_schema(request=shapes.RevisionSerializer)
+    @action(detail=True, methods=["post"], permission_classes=MAY_EDIT)
+    def lock(self, request: Request, **_: Any) -> Response:
+        return self._set_lock(request, is_locked=True)
+
+    @extend_schema(request=shapes.RevisionSerializer)
+    @action(detail=True, methods=["post"], permission_classes=MAY_EDIT)
+    def unlock(self, request: Request, **_: Any) -> Response:
+        return self._set_lock(request, is_locked=False)
+
+    @extend_schema(request=shapes.VehicleChoiceSerializer, responses=shapes.EditedPlanSerializer)
+    @action(detail=True, methods=["post"], permission_classes=MAY_EDIT)
+    def vehicle(self, request: Request, **_: Any) -> Response:
+        route, asked = self.get_object(), signed(request, shapes.VehicleChoiceSerializer)
+        done = editing.give_vehicle(plan=route.plan, number=route.number, **asked)
+        return Response(shapes.edited(done))
+
+    @extend_schema(responses=shapes.QuoteSerializer(many=True))
+    @action(detail=True, pagination_class=None, filter_backends=[])
+    def quotes(self, request: Request, **_: Any) -> Response:
+        """The same stops on each other vehicle."""
+        route = self.get_object()
+        return Response(shapes.QuoteSerializer(advice.quotes(route.plan, route), many=True).data)
+
+    @extend_schema(request=None, responses=shapes.LinkSerializer)
+    @action(detail=True, methods=["post"], permission_classes=needs("add_driverlink"))
+    def link(self, request: Request, **_: Any) -> Response:
+        link = drivers.link_for(route=self.get_object(), by=request.user.get_username())
+        url = request.build_absolute_uri(link.get_absolute_url())
+        return Response(shapes.LinkSerializer({"url": url, "expires_at": link.expires_at}).data)
+
+    @extend_schema(responses={204: None})
+    @link.mapping.delete
+    def revoke(self, request: Request, **_: Any) -> Response:
+        drivers.revoke(route=self.get_object())
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    @extend_schema(request=shapes.DriverReportSerializer, responses={204: None})
+    @action(detail=True, methods=["post"], permission_classes=needs("add_outcome"))
+    def report(self, request: Request, **_: Any) -> Response:
+        """As the driver would, for the stop that has this order."""
+        route, asked = self.get_object(), checked(shapes.DriverReportSerializer, request.data)
+        if route.plan.status != Plan.Status.PUBLISHED:
+            raise Conflict("Only the routes of a published plan are driven.")
+        stop = route.stops.filter(deliveries__reference=asked.pop("order")).first()
+        if stop is None:
+            raise Refused(f"That order is not on route {route.number}.")
+        drivers.report(date=route.plan.date, stop=stop, **asked)
+        return Response(status=status.HTTP_204_NO_CONTENT)
+
+    def _set_lock(self, request: Request, *, is_locked: bool) -> Response:
+        route, asked = self.get_object(), signed(request, shapes.RevisionSerializer)
+        editing.set_lock(plan=route.plan, number=route.number, is_locked=is_locked, **asked)
+        return self.retrieve(request)

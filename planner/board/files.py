@@ -1,0 +1,62 @@
+"""A plan as a file to download."""
+
+from collections.abc import Iterator
+
+from django.http import JsonResponse
+from django.http.response import HttpResponseBase
+
+from planner.board import Board
+from planner.board.geojson import feature_collection
+from planner.spreadsheets import Value, download
+from planner.templatetags.figures import clock, window
+
+
+def plan_file(board: Board, ending: str) -> HttpResponseBase:
+    plan = board.plan
+    name = f"routes-{plan.date}-plan-{plan.pk}"
+    if ending == "geojson":
+        disposition = {"Content-Disposition": f'attachment; filename="{name}.geojson"'}
+        return JsonResponse(
+            feature_collection(board), content_type="application/geo+json", headers=disposition
+        )
+    headers: list[Value] = [
+        *("Date", "Route", "Vehicle", "Driver or contractor", "Depot", "Stop", "Time", "Order ID"),
+        *(
+            "Customer code",
+            "Customer name",
+            "Address",
+            "Latitude",
+            "Longitude",
+            "Phone",
+            "Time window",
+        ),
+        *("Weight (kg)", "Volume (m³)", "Notes", "Outcome", "Unassigned because"),
+    ]
+    return download(name, ending, headers, _rows(board))
+
+
+def _rows(board: Board) -> Iterator[list[Value]]:
+    """One for each order."""
+    for view, stops in (*board.with_stops(board.routes), (None, board.unassigned)):
+        route = view and view.route
+        who: list[Value] = [None] * 4
+        if route:
+            who = [
+                route.number,
+                route.vehicle_code,
+                route.contractor_name or route.driver,
+                route.depot_name,
+            ]
+        for stop in stops:
+            for each in stop.deliveries.all():
+                outcome = board.outcomes.get(each.reference)
+                yield [
+                    *(board.plan.date, *who, stop.position, clock(stop.start), each.reference),
+                    *(stop.customer_code, stop.name, stop.address, stop.lat, stop.lon, stop.phone),
+                    *(window(stop.window_start, stop.window_end), each.weight, each.volume),
+                    *(
+                        " ".join(filter(None, (stop.notes, each.notes))),
+                        outcome.status if outcome else None,
+                        stop.reason,
+                    ),
+                ]

@@ -1,0 +1,67 @@
+"""Eight weeks of the demo's past, planned in the background, a task for each day."""
+
+import datetime
+import random
+import time
+import zoneinfo
+
+from django.db import transaction
+from django_q.tasks import async_task
+
+from planner.demo import customers
+from planner.models import Company, Order, Outcome, Plan
+from planner.services.locks import lock_day
+from planner.services.planning import create_plan
+from planner.services.publishing import publish
+from planner.services.running import run_plan
+
+DAYS, SECONDS, AUTHOR = 56, 0.7, "demo"
+# Of a full day's customers, from Monday to Sunday.
+WEEK = (1.0, 0.85, 0.9, 0.95, 1.1, 0.7, 0.45)
+FAILURE_RATE, FAILURES = 0.012, ("Closed", "Nobody there", "Refused the goods")
+
+
+def start() -> None:
+    async_task("planner.tasks.plan_demo_day", save=False)
+
+
+def plan_demo_day() -> None:
+    """The latest day that has no orders yet. It stands aside while a user's plan runs."""
+    company = Company.load()
+    past = {company.today() - datetime.timedelta(back) for back in range(1, DAYS + 1)}
+    missing = past - set(
+        Order.objects.filter(date__in=past).order_by().values_list("date", flat=True).distinct()
+    )
+    if not company.is_demo or not missing:
+        return
+    if Plan.objects.filter(status__in=Plan.ACTIVE).exclude(created_by=AUTHOR).exists():
+        time.sleep(1)
+    else:
+        _plan(max(missing), company)
+    start()
+
+
+def _plan(date: datetime.date, company: Company) -> None:
+    draw = random.Random(date.toordinal())
+    with transaction.atomic():
+        lock_day(date)
+        if Order.objects.filter(date=date).exists():
+            return
+        customers.create_orders(date, WEEK[date.weekday()] * draw.uniform(0.9, 1.1))
+        plan = create_plan(date=date, seconds=SECONDS, travel=Plan.Travel.STRAIGHT, by=AUTHOR)
+    run_plan(plan.pk)
+    publish(plan=plan, by=AUTHOR, confirm=True)
+    morning = datetime.datetime.combine(
+        date, datetime.time(5, 40), zoneinfo.ZoneInfo(company.time_zone)
+    )
+    Plan.objects.filter(pk=plan.pk).update(created_at=morning, published_at=morning)
+    outcomes = []
+    for stop in plan.stops.exclude(route=None).prefetch_related("deliveries"):
+        note = draw.choice(FAILURES) if draw.random() < FAILURE_RATE else ""
+        status = Outcome.Status.FAILED if note else Outcome.Status.DELIVERED
+        outcomes += [
+            Outcome(date=date, reference=each.reference, status=status, note=note)
+            for each in stop.deliveries.all()
+        ]
+    Outcome.objects.bulk_create(outcomes, ignore_conflicts=True)
+    Outcome.objects.filter(date=date).update(reported_at=morning + datetime.timedelta(hours=4))

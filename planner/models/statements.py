@@ -1,0 +1,94 @@
+"""What contractors are owed for a period."""
+
+from django.db import models
+from django.db.models import F, Q
+from django.urls import reverse
+
+from planner.models import fields
+from planner.models.fields import OPTIONAL
+
+CHARGES = ("fixed_charge", "distance_charge", "hours_charge", "stops_charge", "top_up_charge")
+
+
+class Statement(models.Model):
+    """While it is open, its lines follow the published plans. Settling stores them."""
+
+    payee = models.BigIntegerField(help_text="The contractor's id, which outlasts the contractor.")
+    contractor_code = models.CharField(max_length=64)
+    contractor_name = models.CharField(max_length=200)
+    first_day = models.DateField()
+    last_day = models.DateField()
+    currency = models.CharField(max_length=3)
+    distance_unit = models.CharField(max_length=2)
+    invoice_number = models.CharField(max_length=100, blank=True)
+    invoiced = models.DecimalField("invoiced amount", max_digits=14, decimal_places=2, **OPTIONAL)
+    created_by = models.CharField(max_length=150, blank=True)
+    settled_at = models.DateTimeField(**OPTIONAL)
+    settled_by = models.CharField(max_length=150, blank=True)
+
+    class Meta:
+        ordering = ["-last_day", "contractor_name", "-id"]
+        permissions = [("settle_statement", "Can settle statement")]
+        constraints = [fields.in_order("first_day", "last_day")]
+
+    def __str__(self) -> str:
+        return f"Statement {self.pk} for {self.contractor_name}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("statement", args=[self.pk])
+
+
+class StatementLine(models.Model):
+    """A route or, with no route number, the correction to a day that was settled before."""
+
+    statement = models.ForeignKey(Statement, models.PROTECT, related_name="lines")
+    payee = models.BigIntegerField()
+    date = models.DateField()
+    plan_number = models.BigIntegerField(**OPTIONAL)
+    route_number = models.PositiveIntegerField(**OPTIONAL)
+    vehicle = models.CharField(max_length=64, blank=True)
+    depot = models.CharField(max_length=200, blank=True)
+    stops = models.IntegerField()
+    distance = models.DecimalField(max_digits=20, decimal_places=1)
+    hours = models.DecimalField(max_digits=20, decimal_places=2)
+    fixed_charge = fields.money()
+    distance_charge = fields.money()
+    hours_charge = fields.money()
+    stops_charge = fields.money()
+    top_up_charge = fields.money()
+    cost = fields.money()
+
+    class Meta:
+        ordering = ["id"]
+        constraints = [
+            models.UniqueConstraint(
+                name="route_billed_once", fields=["payee", "date", "route_number"]
+            ),
+            fields.rule(
+                "charges_add_up",
+                Q(cost=sum(map(F, CHARGES[1:]), F(CHARGES[0]))),
+                "The cost is the sum of its parts.",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return (
+            f"Route {self.route_number} of {self.date}"
+            if self.route_number
+            else f"Correction of {self.date}"
+        )
+
+
+class Adjustment(models.Model):
+    statement = models.ForeignKey(Statement, models.CASCADE, related_name="adjustments")
+    reason = models.CharField(max_length=200)
+    amount = models.DecimalField(
+        max_digits=14, decimal_places=2, help_text="Below zero for a deduction."
+    )
+    created_by = models.CharField(max_length=150, blank=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return self.reason

@@ -1,0 +1,1 @@
+"""Figures from the published version of each day. Nothing here reads master data."""

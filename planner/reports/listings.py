@@ -1,0 +1,152 @@
+"""Published routes and deliveries, one by one. Their rows stream."""
+
+import datetime
+from collections.abc import Iterable, Iterator
+from functools import cached_property, lru_cache
+from typing import Any
+
+from django.db.models import Count, F, OuterRef, Subquery
+from django.urls import reverse
+
+from planner.models import Company, Customer, Delivery, Outcome, Plan
+from planner.reports.selection import Selection, distance_in
+from planner.reports.tables import Column, Row, Table, rounded
+from planner.templatetags.figures import clock
+
+
+def route_rows(selection: Selection, company: Company) -> Any:
+    names = (
+        "id",
+        "plan",
+        "number",
+        "fleet",
+        "vehicle_code",
+        "contractor_name",
+        "driver",
+        "depot_name",
+        "weight",
+        "cost",
+    )
+    return (
+        selection.routes()
+        .order_by("-plan__date", "number")
+        .values(
+            *names,
+            "stop_count",
+            date=F("plan__date"),
+            length=distance_in(company.distance_unit),
+            minutes=F("end") - F("start"),
+        )
+    )
+
+
+def route_table(rows: Iterable[Row], company: Company) -> Table:
+    def completed() -> Iterator[Row]:
+        for row in rows:
+            yield {
+                **{name: value for name, value in row.items() if name not in ("length", "minutes")},
+                "distance": rounded(row["length"], 1),
+                "hours": rounded(row["minutes"] / 60, 2),
+                "weight": rounded(row["weight"], 0),
+                "url": f"{_day_url(row)}#route-{row['number']}",
+            }
+
+    columns = [
+        Column("date", "Date", "date"),
+        Column("number", "Route"),
+        Column("vehicle_code", "Vehicle", "text"),
+        Column("contractor_name", "Contractor", "text"),
+        Column("depot_name", "Depot", "text"),
+        Column("stop_count", "Stops"),
+        Column("weight", "kg"),
+        Column("distance", company.distance_unit),
+        Column("hours", "Hours"),
+        Column("cost", "Cost", "money"),
+    ]
+    return Table("routes", columns, completed(), company.currency)
+
+
+def delivery_rows(**filters: Any) -> Any:
+    outcome = Outcome.objects.filter(date=OuterRef("plan__date"), reference=OuterRef("reference"))
+    return (
+        Delivery.objects.filter(plan__status=Plan.Status.PUBLISHED, **filters)
+        .order_by("-plan__date", "reference")
+        .values(
+            *("plan", "reference", "weight", "volume"),
+            date=F("plan__date"),
+            customer=F("stop__name"),
+            route=F("stop__route__number"),
+            vehicle=F("stop__route__vehicle_code"),
+            contractor=F("stop__route__contractor_name"),
+            start=F("stop__start"),
+            outcome=Subquery(outcome.values("status")),
+        )
+    )
+
+
+def delivery_table(rows: Iterable[Row], company: Company) -> Table:
+    def completed() -> Iterator[Row]:
+        for row in rows:
+            yield {
+                **row,
+                "start": clock(row["start"]),
+                "weight": row["weight"].normalize() + 0,
+                "outcome": row["outcome"] or ("planned" if row["route"] else "unassigned"),
+                "url": f"{_day_url(row)}#route-{row['route']}",
+            }
+
+    columns = [
+        Column("date", "Date", "date"),
+        Column("reference", "Order", "text"),
+        Column("customer", "Customer", "text"),
+        Column("weight", "kg"),
+        Column("route", "Route"),
+        Column("vehicle", "Vehicle", "text"),
+        Column("contractor", "Contractor", "text"),
+        Column("start", "Planned for", "text"),
+        Column("outcome", "Outcome", "text"),
+    ]
+    return Table("deliveries", columns, completed(), company.currency)
+
+
+class Deliveries:
+    """Counted, sliced and streamed a day at a time, so that neither side sorts or holds a year."""
+
+    def __init__(self, selection: Selection, customer: Customer | None = None) -> None:
+        self._selection = selection
+        self._filter = {} if selection.is_whole else selection.of("stop__route__")
+        self._filter |= {"stop__customer": customer} if customer else {}
+
+    def __iter__(self) -> Iterator[Row]:
+        for plan in list(self._selection.plans().order_by("-date").values_list("pk", flat=True)):
+            yield from delivery_rows(plan=plan, **self._filter)
+
+    def __len__(self) -> int:
+        return sum(self._counts.values())
+
+    def __getitem__(self, part: slice) -> list[Row]:
+        plans, skipped, seen = [], 0, 0
+        for plan, count in self._counts.items():
+            if seen + count <= part.start:
+                skipped += count
+            elif seen < part.stop:
+                plans.append(plan)
+            seen += count
+        rows = delivery_rows(plan__in=plans, **self._filter)
+        return list(rows[part.start - skipped : part.stop - skipped])
+
+    @cached_property
+    def _counts(self) -> dict[int, int]:
+        plans = list(self._selection.plans().order_by("-date").values_list("pk", flat=True))
+        deliveries = Delivery.objects.filter(plan__in=plans, **self._filter).order_by()
+        counts = dict(deliveries.values_list("plan").annotate(count=Count("*")))
+        return {plan: counts[plan] for plan in plans if plan in counts}
+
+
+def _day_url(row: Row) -> str:
+    return f"{_path(row['date'])}?plan={row['plan']}"
+
+
+@lru_cache(maxsize=64)
+def _path(date: datetime.date) -> str:
+    return reverse("day", args=[date])

@@ -1,0 +1,158 @@
+"""A statement's lines and totals.
+
+A contractor's day is billed by the first settled statement whose period covers it. Any later
+statement has only the difference between what that day now costs and all that was billed for it.
+"""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import F, Q, Sum
+from django.urls import reverse
+
+from planner.models import Adjustment, Plan, Route, Statement, StatementLine
+from planner.models.statements import CHARGES
+from planner.reports.selection import distance_in
+from planner.reports.tables import Column, Table, rounded
+
+MONEY = (*CHARGES, "cost")
+FIGURES = ("stops", "distance", "hours", *MONEY)
+ZERO = Decimal("0.00")
+
+
+@dataclass(frozen=True)
+class Account:
+    statement: Statement
+    lines: list[StatementLine]
+    adjustments: list[Adjustment]
+
+    @property
+    def name(self) -> str:
+        statement = self.statement
+        return f"{statement.contractor_name}-{statement.first_day}-{statement.last_day}"
+
+    @property
+    def routes_total(self) -> Decimal:
+        return sum((line.cost for line in self.lines if line.route_number), ZERO)
+
+    @property
+    def corrections_total(self) -> Decimal:
+        return sum((line.cost for line in self.lines if not line.route_number), ZERO)
+
+    @property
+    def adjustments_total(self) -> Decimal:
+        return sum((each.amount for each in self.adjustments), ZERO)
+
+    @property
+    def total(self) -> Decimal:
+        return self.routes_total + self.corrections_total + self.adjustments_total
+
+    @property
+    def difference(self) -> Decimal | None:
+        """By how much the invoice is higher."""
+        return None if self.statement.invoiced is None else self.statement.invoiced - self.total
+
+    def table(self) -> Table:
+        labels = ("Hire", "Distance charge", "Hours charge", "Stops charge", "Top-up", "Amount")
+        columns = [
+            Column("date", "Date", "date"),
+            Column("what", "Line", "text"),
+            Column("depot", "Depot", "text"),
+            Column("stops", "Stops"),
+            Column("distance", self.statement.distance_unit),
+            Column("hours", "Hours"),
+            *(Column(name, label, "money") for name, label in zip(MONEY, labels, strict=True)),
+        ]
+        rows = [
+            *map(_row, self.lines),
+            *({"what": each.reason, "cost": each.amount} for each in self.adjustments),
+        ]
+        total = {name: sum(getattr(line, name) for line in self.lines) for name in FIGURES}
+        return Table(
+            "statement",
+            columns,
+            rows,
+            self.statement.currency,
+            total | {"date": "Total", "cost": self.total},
+        )
+
+
+def account(statement: Statement) -> Account:
+    lines = statement.lines.all() if statement.settled_at else _open_lines(statement)
+    return Account(statement, list(lines), list(statement.adjustments.all()))
+
+
+def published_routes(payee: int) -> Any:
+    return Route.objects.filter(payee=payee, plan__status=Plan.Status.PUBLISHED)
+
+
+def _open_lines(statement: Statement) -> Iterator[StatementLine]:
+    settled = Statement.objects.filter(payee=statement.payee).exclude(settled_at=None)
+    billed_routes = Q(pk__in=[])
+    for period in settled.values_list("first_day", "last_day"):
+        billed_routes |= Q(plan__date__range=period)
+    routes = published_routes(statement.payee).filter(plan__date__lte=statement.last_day)
+    yield from _route_lines(
+        statement, routes.filter(plan__date__gte=statement.first_day).exclude(billed_routes)
+    )
+
+    billed = StatementLine.objects.filter(
+        payee=statement.payee, date__lte=statement.last_day
+    ).order_by()
+    before = {row[0]: row[1:] for row in billed.values_list("date").annotate(*_sums(FIGURES))}
+    due = routes.filter(billed_routes).order_by().values_list("plan__date").annotate(*_sums(MONEY))
+    now = {row[0]: row[1:] for row in due}
+    nothing = (0,) * len(FIGURES)
+    changed = [
+        date
+        for date in sorted({*before, *now})
+        if before.get(date, nothing)[-len(MONEY) :] != now.get(date, nothing[-len(MONEY) :])
+    ]
+    present: defaultdict[datetime.date, list[StatementLine]] = defaultdict(list)
+    for line in _route_lines(statement, routes.filter(plan__date__in=changed)):
+        present[line.date].append(line)
+    for date in changed:
+        differences = {
+            name: sum(getattr(line, name) for line in present[date]) - old
+            for name, old in zip(FIGURES, before.get(date, nothing), strict=True)
+        }
+        yield StatementLine(statement=statement, payee=statement.payee, date=date, **differences)
+
+
+def _sums(names: tuple[str, ...]) -> list[Any]:
+    return [Sum(name) for name in names]
+
+
+def _route_lines(statement: Statement, routes: Any) -> Iterator[StatementLine]:
+    rows = routes.order_by("plan__date", "number").values(
+        *("plan", "number", "vehicle_code", "depot_name", "stop_count", "plan__date", *MONEY),
+        length=distance_in(statement.distance_unit),
+        minutes=F("end") - F("start"),
+    )
+    for row in rows:
+        yield StatementLine(
+            statement_id=statement.pk,
+            payee=statement.payee,
+            date=row["plan__date"],
+            plan_number=row["plan"],
+            route_number=row["number"],
+            vehicle=row["vehicle_code"],
+            depot=row["depot_name"],
+            stops=row["stop_count"],
+            distance=rounded(row["length"], 1),
+            hours=rounded(row["minutes"] / 60, 2),
+            **{name: row[name] for name in MONEY},
+        )
+
+
+def _row(line: StatementLine) -> dict[str, Any]:
+    row = {name: getattr(line, name) for name in ("date", "depot", *FIGURES)}
+    url = reverse("day", args=[line.date])
+    if line.route_number is None:
+        return row | {"what": "Correction", "url": url}
+    url += f"?plan={line.plan_number}#route-{line.route_number}"
+    return row | {"what": f"Route {line.route_number}, {line.vehicle}", "url": url}

@@ -1,0 +1,107 @@
+"""Opening, adjusting and settling contractors' statements."""
+
+import datetime
+from decimal import Decimal
+
+from django.db import transaction
+from django.utils import timezone
+
+from planner import bulk
+from planner.models import Adjustment, Company, Contractor, Route, Statement
+from planner.reports.statements import account, published_routes
+from planner.services import Conflict, Refused
+from planner.services.locks import lock_statements
+
+
+@transaction.atomic
+def open_statement(
+    *, payee: int, first_day: datetime.date, last_day: datetime.date, by: str = ""
+) -> Statement:
+    """An open statement for just this period is returned rather than made again."""
+    if last_day < first_day:
+        raise Refused("The period ends before it starts.")
+    lock_statements()
+    period = {"payee": payee, "first_day": first_day, "last_day": last_day}
+    if existing := Statement.objects.filter(**period, settled_at=None).first():
+        return existing
+    names = Contractor.objects.filter(pk=payee).values_list("code", "name").first()
+    names = (
+        names
+        or Route.objects.filter(payee=payee)
+        .values_list("contractor_code", "contractor_name")
+        .last()
+    )
+    if names is None:
+        raise Refused(f"There is no contractor with the id {payee}.")
+    company, routes = (
+        Company.load(),
+        published_routes(payee).filter(plan__date__range=(first_day, last_day)),
+    )
+    return Statement.objects.create(
+        **period,
+        contractor_code=names[0],
+        contractor_name=names[1],
+        currency=routes.values_list("plan__currency", flat=True).first() or company.currency,
+        distance_unit=company.distance_unit,
+        created_by=by,
+    )
+
+
+@transaction.atomic
+def adjust(*, statement: Statement, amount: Decimal, reason: str, by: str = "") -> Adjustment:
+    return _held_open(statement).adjustments.create(amount=amount, reason=reason, created_by=by)
+
+
+@transaction.atomic
+def remove_adjustment(*, statement: Statement, adjustment_id: int) -> None:
+    _held_open(statement).adjustments.filter(pk=adjustment_id).delete()
+
+
+@transaction.atomic
+def set_invoice(
+    *, statement: Statement, invoiced: Decimal | None, invoice_number: str
+) -> Statement:
+    statement = _held_open(statement)
+    statement.invoiced, statement.invoice_number = invoiced, invoice_number
+    statement.save(update_fields=["invoiced", "invoice_number"])
+    return statement
+
+
+@transaction.atomic
+def discard(*, statement: Statement) -> None:
+    _held_open(statement).delete()
+
+
+@transaction.atomic
+def settle(*, statement: Statement, total: Decimal | None = None, by: str = "") -> Statement:
+    """`total` is the one that its user saw."""
+    statement = _held_open(statement)
+    found = account(statement)
+    if total is not None and total != found.total:
+        raise Conflict(
+            f"The total has changed to {found.total:,.2f} since you looked. Check it again."
+        )
+    routes = published_routes(statement.payee).filter(
+        plan__date__in={line.date for line in found.lines}
+    )
+    if (
+        other := routes.exclude(plan__currency=statement.currency)
+        .values_list("plan__date", "plan__currency")
+        .first()
+    ):
+        raise Conflict(
+            f"The plan for {other[0]} is in {other[1]}, not {statement.currency}. Split the period."
+        )
+    bulk.insert(found.lines)
+    statement.settled_at, statement.settled_by = timezone.now(), by
+    statement.save(update_fields=["settled_at", "settled_by"])
+    return statement
+
+
+def _held_open(statement: Statement) -> Statement:
+    """One at a time, so that two statements cannot both take a day as unbilled."""
+    lock_statements()
+    held = Statement.objects.filter(pk=statement.pk, settled_at=None).first()
+    if held is None:
+        raise Conflict(f"Statement {statement.pk} is no longer open, so it cannot be changed.")
+    return held

@@ -1,0 +1,28 @@
+"""What Django answers when no view does: a page, or under /api/ the API's shape of error."""
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+
+from planner.api.errors import body
+
+SERVER_ERROR = "Try again. If it happens again, the server’s log has the details."
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return refusal(request, 400, "Not understood", "The address or what was sent to it is wrong.")
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return refusal(request, 404, "Not found", "There is no such page, or it has been deleted.")
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    return refusal(request, 500, "Something went wrong", SERVER_ERROR)
+
+
+def refusal(request: HttpRequest, status: int, title: str, text: str) -> HttpResponse:
+    """It needs no database, which may be what has failed."""
+    if request.path.startswith("/api/"):
+        return JsonResponse(body(status, text), status=status)
+    page = render_to_string("refusal.html", {"title": title, "text": text})
+    return HttpResponse(page, status=status)

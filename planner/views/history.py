@@ -1,0 +1,198 @@
+"""The history's report, its calendar, and its lists of routes and deliveries."""
+
+import calendar
+import datetime
+from collections.abc import Iterator
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.db.models import Sum
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.views.decorators.http import require_safe
+
+from planner.models import Company, Contractor, Customer, Depot, InternalVehicle
+from planner.reports import listings
+from planner.reports.history import STEPS, History
+from planner.reports.selection import EARLIEST, LATEST, ONE_DAY, Selection
+from planner.reports.tables import Table, show
+from planner.views.charts import charts
+from planner.views.selecting import SelectionForm, exported
+
+ROWS_A_PAGE = 100
+HEADLINES = (
+    "cost",
+    "hired_share",
+    "cost_per_stop",
+    "cost_per_tonne",
+    "distance",
+    "fullness",
+    "unassigned",
+    "failed",
+)
+LABELS = {
+    "cost_per_stop": "Cost per stop",
+    "cost_per_tonne": "Cost per tonne",
+    "fullness": "Vehicles full",
+}
+
+
+@require_safe
+def report(request: HttpRequest) -> HttpResponseBase:
+    context = _selected(request)
+    selection, company = context["selection"], context["company"]
+    days = (selection.last - selection.first).days
+    step = request.GET.get("by", "")
+    step = step if step in STEPS else "day" if days < 62 else "week" if days < 370 else "month"
+    history = History(selection, company)
+    periods, vehicles, contractors = (
+        history.periods(step),
+        history.vehicles(),
+        history.contractors(),
+    )
+    if file := exported(request, selection.name, periods, vehicles, contractors):
+        return file
+    earlier = History(selection.before(), company)
+    context |= {
+        "section": "report",
+        "step": step,
+        "steps": STEPS,
+        "before": earlier.selection,
+        "day_counts": [each.plans().count() for each in (selection, earlier.selection)],
+        "headlines": list(_headlines(periods, earlier.total(), company)),
+        "charts": charts(periods),
+        "periods": periods,
+        "vehicles": vehicles,
+        "contractors": contractors,
+        "other_currencies": selection.plans().exclude(currency=company.currency).exists(),
+    }
+    return render(request, "planner/history/report.html", context)
+
+
+@require_safe
+def routes(request: HttpRequest) -> HttpResponseBase:
+    context = _selected(request)
+    selection, company = context["selection"], context["company"]
+    rows = listings.route_rows(selection, company)
+    everything = listings.route_table(rows.iterator(), company)
+    deliveries = listings.delivery_table(listings.Deliveries(selection), company)
+    if file := exported(request, selection.name, everything, deliveries):
+        return file
+    page = Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("page"))
+    context |= {"section": "routes", "page": page, "table": listings.route_table(page, company)}
+    context["cost"] = selection.routes().aggregate(cost=Sum("cost", default=0))["cost"]
+    return render(request, "planner/history/routes.html", context)
+
+
+@require_safe
+def customer(request: HttpRequest, customer_id: int) -> HttpResponseBase:
+    company, chosen = Company.load(), get_object_or_404(Customer, pk=customer_id)
+    rows = listings.delivery_rows(stop__customer=chosen)
+    if file := exported(request, chosen.code, listings.delivery_table(rows.iterator(), company)):
+        return file
+    page = Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("page"))
+    context = {
+        "company": company,
+        "customer": chosen,
+        "page": page,
+        "table": listings.delivery_table(page, company),
+    }
+    return render(request, "planner/history/customer.html", context | {"section": "customers"})
+
+
+@require_safe
+def customers(request: HttpRequest) -> HttpResponseBase:
+    search = request.GET.get("search", "").replace("\0", "").strip()
+    found = Customer.objects.filter(name__icontains=search) | Customer.objects.filter(
+        code__iexact=search
+    )
+    page = Paginator(found.order_by("name", "code"), ROWS_A_PAGE).get_page(request.GET.get("page"))
+    context = {"company": Company.load(), "section": "customers", "search": search, "page": page}
+    return render(request, "planner/history/customers.html", context)
+
+
+@require_safe
+def month(request: HttpRequest) -> HttpResponseBase:
+    company = Company.load()
+    try:
+        first = datetime.date.fromisoformat(f"{request.GET.get('month')}-01")
+    except ValueError:
+        first = company.today().replace(day=1)
+    first = min(max(first, EARLIEST), LATEST.replace(day=1))
+    weeks = calendar.Calendar().monthdatescalendar(first.year, first.month)
+    published = Selection(weeks[0][0], weeks[-1][-1]).plans().defer("problem", "fleet", "start")
+    plans = {plan.date: plan for plan in published}
+    context = {
+        "company": company,
+        "section": "calendar",
+        "month": first,
+        "today": company.today(),
+        "month_before": first - ONE_DAY,
+        "month_after": first + 31 * ONE_DAY,
+        "weeks": [[(date, plans.get(date)) for date in week] for week in weeks],
+        "cost": sum(plan.cost or 0 for date, plan in plans.items() if date.month == first.month),
+    }
+    return render(request, "planner/history/calendar.html", context)
+
+
+def _selected(request: HttpRequest) -> dict[str, Any]:
+    company = Company.load()
+    form = SelectionForm(request.GET, company)
+    selection = form.selection()
+
+    def options(pairs: Any, chosen: Any) -> list[tuple[Any, str, bool]]:
+        """One that is gone can still be reached from a table."""
+        names = dict(pairs)
+        names |= (
+            {chosen: "(removed)" if isinstance(chosen, int) else chosen}
+            if chosen and chosen not in names
+            else {}
+        )
+        return [(value, name, value == chosen) for value, name in names.items()]
+
+    return {
+        "company": company,
+        "selection": selection,
+        "errors": [error for errors in form.errors.values() for error in errors],
+        "filters": [
+            (
+                "depot",
+                "All depots",
+                options(Depot.objects.values_list("code", "name"), selection.depot),
+            ),
+            (
+                "contractor",
+                "All contractors",
+                options(Contractor.objects.values_list("pk", "name"), selection.contractor),
+            ),
+            (
+                "vehicle",
+                "All vehicles",
+                options(InternalVehicle.objects.values_list("code", "code"), selection.vehicle),
+            ),
+        ],
+    }
+
+
+def _headlines(
+    periods: Table, before: dict[str, Any], company: Company
+) -> Iterator[tuple[str, str, str]]:
+    """Each has a label, a value, and how that compares with the period before."""
+    for column in (each for each in periods.columns if each.key in HEADLINES):
+        now, then = (periods.total or {})[column.key], before[column.key]
+        change = ""
+        if now is not None and then is not None and before["routes"]:
+            if now == then:
+                change = "no change"
+            elif column.form == "percent":
+                change = f"{now - then:+} pt"
+            else:
+                is_count = isinstance(now, int) or not then
+                change = f"{now - then:+,}" if is_count else f"{(now - then) / then:+.1%}"
+        label = (
+            f"Distance, {column.label}"
+            if column.key == "distance"
+            else LABELS.get(column.key, column.label)
+        )
+        yield label, show(now, column.form, company.currency) or "–", change.replace("-", "−")

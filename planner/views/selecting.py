@@ -1,0 +1,50 @@
+"""What the history's pages share: the period and filters asked for, and exports of their tables."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import BadRequest
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+
+from planner.models import Company
+from planner.reports.selection import Selection, check_year, period
+from planner.reports.tables import Table
+
+
+class DayField(forms.DateField):
+    widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
+    default_validators = [check_year]
+
+
+class SelectionForm(forms.Form):
+    depot = forms.CharField(required=False, strip=False)
+    vehicle = forms.CharField(required=False, strip=False)
+    contractor = forms.IntegerField(required=False, min_value=1, max_value=2**62)
+
+    def __init__(self, data: Any, company: Company) -> None:
+        super().__init__(data)
+        self._today = company.today()
+        self.fields |= {name: DayField(required=False) for name in ("from", "to")}
+
+    def selection(self) -> Selection:
+        """What is wrong in it is left out."""
+        self.is_valid()
+        data = dict(self.cleaned_data)
+        first, last = data.pop("from", None), data.pop("to", None)
+        try:
+            return Selection(*period(first, last, self._today), **data)
+        except forms.ValidationError as error:
+            self.add_error("to", error)
+            return Selection(*period(None, last, self._today), **data)
+
+
+def exported(request: HttpRequest, name: str, *tables: Table) -> HttpResponseBase | None:
+    """The file that the request asks for, as in `?export=vehicles.csv`."""
+    if "export" not in request.GET:
+        return None
+    wanted, _, ending = request.GET["export"].partition(".")
+    for table in tables:
+        if table.name == wanted:
+            return table.as_file(name, ending)
+    raise BadRequest

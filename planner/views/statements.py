@@ -1,0 +1,150 @@
+"""Contractors' statements."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth.decorators import permission_required
+from django.core.exceptions import PermissionDenied
+from django.core.paginator import Paginator
+from django.db.models import OuterRef, Subquery, Sum
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.views.decorators.http import require_POST, require_safe
+
+from planner.models import Adjustment, Company, Contractor, Statement, StatementLine
+from planner.reports.history import History
+from planner.reports.selection import Selection
+from planner.reports.statements import account
+from planner.services import Refused, statements
+from planner.views.selecting import DayField, SelectionForm, exported
+
+AMOUNT: dict[str, Any] = {"max_digits": 14, "decimal_places": 2}
+MOST_LINES = 1000
+
+
+class OpeningForm(forms.Form):
+    payee = forms.IntegerField(min_value=1, max_value=2**62)
+    first_day, last_day = DayField(), DayField()
+
+
+class AdjustmentForm(forms.Form):
+    reason = forms.CharField(max_length=200)
+    amount = forms.DecimalField(**AMOUNT)
+
+
+class RemovalForm(forms.Form):
+    adjustment_id = forms.IntegerField(min_value=1, max_value=2**62)
+
+
+class InvoiceForm(forms.Form):
+    invoice_number = forms.CharField(max_length=100, required=False)
+    invoiced = forms.DecimalField(required=False, **AMOUNT)
+
+
+class SettlingForm(forms.Form):
+    total = forms.DecimalField()
+
+
+# Each has its form, its service, its permission, and whether the service records who did it.
+ACTIONS: dict[str, tuple[type[forms.Form], Callable[..., object], str, bool]] = {
+    "adjust": (AdjustmentForm, statements.adjust, "change", True),
+    "remove": (RemovalForm, statements.remove_adjustment, "change", False),
+    "invoice": (InvoiceForm, statements.set_invoice, "change", False),
+    "settle": (SettlingForm, statements.settle, "settle", True),
+    "discard": (forms.Form, statements.discard, "delete", False),
+}
+
+
+@require_safe
+def overview(request: HttpRequest) -> HttpResponse:
+    company = Company.load()
+    form = SelectionForm({"from": company.today().replace(day=1), **request.GET.dict()}, company)
+    asked = form.selection()
+    selection = Selection(asked.first, asked.last)
+    owed: dict[int, Any] = {
+        pk: {"name": name} for pk, name in Contractor.objects.values_list("pk", "name")
+    }
+    for row in History(selection, company).contractors().rows:
+        owed[row["contractor_id"]] = {**row, **owed.get(row["contractor_id"], {})}
+
+    def total(model: Any, field: str) -> Subquery:
+        rows = model.objects.filter(statement=OuterRef("pk")).order_by().values("statement")
+        return Subquery(rows.annotate(total=Sum(field)).values("total"))
+
+    listed = Statement.objects.annotate(
+        lines_total=total(StatementLine, "cost"), extra=total(Adjustment, "amount")
+    )
+    page: Any = Paginator(listed, 50).get_page(request.GET.get("page"))
+    for each in page:
+        each.total = (each.lines_total or 0) + (each.extra or 0)
+    context = {
+        "company": company,
+        "section": "statements",
+        "selection": selection,
+        "owed": owed.items(),
+        "page": page,
+    }
+    context["errors"] = [error for errors in form.errors.values() for error in errors]
+    return render(request, "planner/history/statements.html", context)
+
+
+@require_POST
+@permission_required("planner.add_statement", raise_exception=True)
+def open_statement(request: HttpRequest) -> HttpResponse:
+    try:
+        asked = _cleaned(OpeningForm(request.POST))
+        return redirect(statements.open_statement(**asked, by=request.user.get_username()))
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+        return redirect("statements")
+
+
+@require_safe
+def statement(request: HttpRequest, statement_id: int) -> HttpResponseBase:
+    found = account(get_object_or_404(Statement, pk=statement_id))
+    chosen, table = found.statement, found.table()
+    if file := exported(request, found.name, table):
+        return file
+    earlier = Statement.objects.filter(
+        payee=chosen.payee, first_day__lte=chosen.last_day, last_day__gte=chosen.first_day
+    ).exclude(pk=chosen.pk)
+    context = {
+        "company": Company.load(),
+        "section": "statements",
+        "statement": chosen,
+        "account": found,
+        "table": table if len(found.lines) <= MOST_LINES or "all" in request.GET else None,
+        "overlaps": earlier.filter(settled_at__lt=chosen.settled_at)
+        if chosen.settled_at
+        else earlier.exclude(settled_at=None),
+        "may_change": not chosen.settled_at and request.user.has_perm("planner.change_statement"),
+    }
+    return render(request, "planner/history/statement.html", context)
+
+
+@require_POST
+def change(request: HttpRequest, statement_id: int) -> HttpResponse:
+    chosen, action = get_object_or_404(Statement, pk=statement_id), request.POST.get("action", "")
+    if action not in ACTIONS or not request.user.has_perm(
+        f"planner.{ACTIONS[action][2]}_statement"
+    ):
+        raise PermissionDenied
+    form, service, _, is_signed = ACTIONS[action]
+    try:
+        signature = {"by": request.user.get_username()} if is_signed else {}
+        service(statement=chosen, **_cleaned(form(request.POST)), **signature)
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+        return redirect(chosen)
+    return redirect("statements" if action == "discard" else chosen)
+
+
+def _cleaned(form: forms.Form) -> dict[str, Any]:
+    if not form.is_valid():
+        raise Refused(
+            " ".join(f"{form[name].label}: {errors[0]}" for name, errors in form.errors.items())
+        )
+    return form.cleaned_data

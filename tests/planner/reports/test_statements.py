@@ -1,0 +1,132 @@
+import random
+from decimal import Decimal
+
+import pytest
+from pytest_django.asserts import assertContains, assertNotContains
+
+from planner.models import ContractedVehicle, Plan, Route, Statement, StatementLine
+from planner.reports.statements import account
+from planner.services import Conflict, editing, statements
+from planner.services.publishing import publish
+from tests.planner.reports.conftest import csv_rows, day, xlsx_rows
+from tests.planner.services.test_planning import at_once
+
+HIRE = Decimal("194.55")
+
+
+def opened(firm, first, last):
+    return statements.open_statement(
+        payee=firm.contractor.pk, first_day=day(first), last_day=day(last)
+    )
+
+
+def lines(statement):
+    statement.refresh_from_db()
+    return [(each.date, each.route_number, each.cost) for each in account(statement).lines]
+
+
+def test_lines_totals_page_files_and_api_agree_to_the_cent(admin_client, api, firm, deliver):
+    rates = {"included_distance": 20, "cost_per_distance": "0.337", "cost_per_hour": "11.11"}
+    ContractedVehicle.objects.update(**rates, cost_per_stop="3.33", minimum_charge="170.01")
+    owed = sum(deliver(day(number)).contracted_cost for number in range(3))
+    period = {"payee": firm.contractor.pk, "first_day": day(0), "last_day": day(9)}
+    page = admin_client.post("/statements/open/", period).url
+    for change in (
+        {"action": "adjust", "reason": "=Tolls <b>", "amount": "12.30"},
+        {"action": "adjust", "reason": "Damage", "amount": "-0.31"},
+        {"action": "invoice", "invoice_number": "R-7", "invoiced": owed + 20},
+    ):
+        admin_client.post(f"{page}change/", change)
+    total = owed + Decimal("11.99")
+    for is_settled in (False, True):
+        shown = admin_client.get(page)
+        for words in (f"€{total}", "€8.01", "=Tolls &lt;b&gt;", "−€0.31"):
+            assertContains(shown, words)
+        assert (b"Settled" in shown.content) == is_settled
+        for ending, read in (("csv", csv_rows), ("xlsx", xlsx_rows)):
+            *rows, last = read(admin_client.get(page, {"export": f"statement.{ending}"}))
+            amounts = [Decimal(str(row["Amount (EUR)"])) for row in rows]
+            assert sum(amounts) == Decimal(str(last["Amount (EUR)"])) == total
+            parts = [Decimal(str(each)) for each in list(rows[0].values())[-6:-1]]
+            assert (sum(parts), min(parts) > 0) == (amounts[0], True)
+        answer = api.get(f"/api/v1{page}").json()
+        assert (answer["total"], answer["difference"]) == (float(total), 8.01)
+        admin_client.post(f"{page}change/", {"action": "settle", "total": total})
+    report = api.get(f"/api/v1/reports/contractors/?from={day(0)}&to={day(9)}").json()
+    assert report["total"] == report["rows"][0]["cost"] == answer["routes_total"] == float(owed)
+    assertContains(admin_client.get("/statements/"), f"€{total}")
+
+
+def test_a_change_to_a_settled_day_is_a_correction_on_the_next(firm, deliver):
+    record, _ = deliver(day(0)), deliver(day(7))
+    first = statements.settle(statement=opened(firm, 0, 6))
+    publish(plan=editing.move(plan=record, order="O2", to=None).plan)
+    assert lines(first) == [(day(0), 2, HIRE)]
+    second = statements.settle(statement=opened(firm, 7, 13))
+    assert lines(second) == [(day(7), 2, HIRE), (day(0), None, -HIRE)]
+    assert lines(opened(firm, 0, 20)) == []
+
+
+def test_a_day_published_after_its_period_was_settled_is_not_lost(firm, deliver):
+    statements.settle(statement=opened(firm, 0, 6))
+    deliver(day(1))
+    assert lines(opened(firm, 7, 13)) == [(day(1), None, HIRE)]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_whatever_is_settled_or_changed_each_route_is_billed_once(firm, deliver, planned, seed):
+    draw = random.Random(seed)
+    for number in range(4):
+        deliver(day(number))
+    for _ in range(8):
+        first = draw.randrange(5)
+        if draw.random() < 0.5:
+            statements.settle(statement=opened(firm, first, first + draw.randrange(3)))
+        else:
+            ContractedVehicle.objects.update(fixed_cost=draw.randrange(99), count=draw.randrange(3))
+            publish(plan=planned(date=day(first), seconds=0.05))
+    statements.settle(statement=opened(firm, 0, 9))
+    routes = Route.objects.filter(plan__status=Plan.Status.PUBLISHED, fleet="contracted")
+    billed = sum(each.cost for each in StatementLine.objects.all())
+    assert billed == sum(each.cost for each in routes)
+
+
+@pytest.mark.django_db(transaction=True)
+def test_two_statements_settled_at_once_do_not_share_a_route(firm, deliver):
+    deliver(day(0))
+    both = [opened(firm, 0, 1), opened(firm, -1, 0)]
+    at_once(*(lambda each=each: statements.settle(statement=each) for each in both))
+    assert (StatementLine.objects.count(), Statement.objects.filter(settled_at=None).count()) == (
+        1,
+        0,
+    )
+
+
+def test_settling_refuses_a_total_that_has_changed_and_then_freezes(admin_client, firm, deliver):
+    statement = opened(firm, 0, 6)
+    deliver(day(0))
+    with pytest.raises(Conflict, match=r"changed to 194\.55"):
+        statements.settle(statement=statement, total=Decimal(0))
+    statements.settle(statement=statement, total=HIRE)
+    path = f"/statements/{statement.pk}/change/"
+    for action in ("adjust", "invoice", "discard", "settle"):
+        change = {"action": action, "reason": "Late", "amount": 1, "total": HIRE}
+        page = admin_client.post(path, change, follow=True)
+        assertContains(page, "no longer open")
+        assertNotContains(page, "Late")
+
+
+def test_a_statement_through_the_api(api, firm, deliver):
+    deliver(day(0))
+    period = {"first_day": day(0), "last_day": day(6)}
+    made = api.post("/api/v1/statements/", {"contractor": "SWIFT", **period}).json()
+    path = f"/api/v1/statements/{made['id']}/"
+    for reason in ("Tolls", "Mistake"):
+        added = api.post(f"{path}adjustments/", {"reason": reason, "amount": 5}).json()
+    assert api.delete(f"{path}adjustments/{added['adjustments'][1]['id']}/").status_code == 204
+    api.patch(path, {"invoiced": 200})
+    assert api.patch(path, {"invoice_number": "7"}).json()["difference"] == 0.45
+    assert api.post(f"{path}settle/", {"total": 199.55}).json()["settled_by"] == "admin"
+    assert api.delete(path).status_code == 409
+    assert api.get("/api/v1/statements/?settled=false").json()["count"] == 0
+    assert csv_rows(api.get(f"{path}file/"))[-1]["Amount (EUR)"] == "199.55"

@@ -1,0 +1,34 @@
+import datetime
+
+from django_q.models import OrmQ
+
+from planner.demo import history, load_demo
+from planner.models import Company, Contractor, Depot, InternalVehicle, Order, Outcome, Plan
+
+
+def test_the_demo_needs_contractors_and_is_loaded_once(db):
+    load_demo(), load_demo()
+    today = Company.load().today()
+    assert (Depot.objects.count(), Contractor.objects.count(), Order.objects.count()) == (3, 3, 300)
+    for date in (today, today + datetime.timedelta(days=1)):
+        weight = sum(order.weight for order in Order.objects.filter(date=date))
+        assert weight > sum(vehicle.max_weight for vehicle in InternalVehicle.objects.all())
+
+
+def test_the_demo_stays_out_of_real_data(firm):
+    assert "not added" in load_demo()
+    assert Order.objects.count() == 2
+
+
+def test_its_history_is_planned_a_day_at_a_time_until_it_is_whole(db, monkeypatch):
+    monkeypatch.setattr(history, "DAYS", 2)
+    monkeypatch.setattr(history, "SECONDS", 0.05)
+    load_demo()
+    history.start()
+    assert not Plan.objects.exists()
+    while task := OrmQ.objects.first():
+        task.delete()
+        history.plan_demo_day()
+    today, plans = Company.load().today(), Plan.objects.filter(status="published")
+    assert [(today - plan.date).days for plan in plans] == [1, 2]
+    assert Outcome.objects.count() == Order.objects.filter(date__lt=today).count() > 100
