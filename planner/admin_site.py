@@ -4,12 +4,30 @@ from typing import Any
 
 from django.contrib import admin
 from django.contrib.admin.apps import AdminConfig
-from django.http import HttpRequest
+from django.contrib.auth.decorators import login_not_required
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.decorators import method_decorator
 
 
 class Site(admin.AdminSite):
     site_header = site_title = "Fleetplan"
     index_title = "Data and settings"
+
+    def has_permission(self, request: HttpRequest) -> bool:
+        """Any role lets one in, to what that role may see."""
+        return request.user.has_module_perms("planner")
+
+    @method_decorator(login_not_required)
+    def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        """The site has one login page."""
+        if not request.user.is_authenticated:
+            return redirect(reverse("login", query={"next": request.GET.get("next", "/admin/")}))
+        if not self.has_permission(request):
+            raise PermissionDenied
+        return redirect("admin:index")
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
         apps = super().get_app_list(request, app_label)
@@ -20,8 +38,9 @@ class SiteConfig(AdminConfig):
     default_site = "planner.admin_site.Site"
 
     def ready(self) -> None:
-        from django_q.models import Schedule
+        from axes.models import AccessFailureLog, AccessLog
+        from django_q.models import Failure, OrmQ, Schedule, Success
 
         super().ready()
-        # The scheduler is off, so a schedule would never run.
-        admin.site.unregister(Schedule)
+        # Plans and the log tell how tasks went, and axes keeps only the failed logins.
+        admin.site.unregister([Failure, OrmQ, Schedule, Success, AccessFailureLog, AccessLog])

@@ -1,7 +1,28 @@
-from django.apps import AppConfig
+from typing import Any
+
+from django.apps import AppConfig, apps
+from django.db.models.signals import post_migrate
 
 
 class PlannerConfig(AppConfig):
     name = "planner"
     verbose_name = "Planning"
     default_auto_field = "django.db.models.BigAutoField"
+
+    def ready(self) -> None:
+        from planner.services import audit
+
+        audit.watch_records()
+        # By the last app's turn, all permissions but its own have been made.
+        post_migrate.connect(_set_roles, list(apps.get_app_configs())[-1])
+
+
+def _set_roles(**signal: Any) -> None:
+    from django.contrib.auth.management import create_permissions
+
+    from planner.roles import set_roles
+
+    # `migrate` can also go back to before there were groups. `flush` names no apps.
+    if "auth" in signal.get("apps", apps).app_configs:
+        create_permissions(**signal)
+        set_roles()

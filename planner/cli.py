@@ -3,8 +3,13 @@
 import os
 import sys
 
+from planner import __version__
+
 
 def main() -> None:
+    if sys.argv[1:] in (["--version"], ["version"]):
+        print(__version__)
+        return
     if sys.argv[1:2] in (["solve"], ["tune"]):
         from optimizer import commands
 

@@ -1,18 +1,54 @@
+import re
 from collections.abc import Callable
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils import timezone
 
 from planner.models import Company
+from planner.services import audit
+from planner.services.claims import NO_DATABASE
+from planner.views.errors import refusal
+from planner.views.health import health
 
 Handler = Callable[[HttpRequest], HttpResponse]
+# Style attributes carry the routes' colours and the bars' heights. They cannot run anything.
+POLICY = (
+    "default-src 'self'; img-src 'self' data:{tiles}; style-src-attr 'unsafe-inline'; "
+    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+)
+TILE_HOST = re.compile(r"(https?://)([\w{}-]*\{[\w{}-]*\.)?([A-Za-z0-9.-]+(?::\d+)?)/", re.ASCII)
 
 
-def company_time_zone(get_response: Handler) -> Handler:
+def front_door(get_response: Handler) -> Handler:
+    """Before all else: a monitor may ask by any host name and without TLS, and no body is read."""
+
     def middleware(request: HttpRequest) -> HttpResponse:
-        with timezone.override(Company.load().time_zone):
-            return get_response(request)
+        if request.path.rstrip("/") == "/healthz":
+            return health()
+        length = request.headers.get("Content-Length", "")
+        if length.isdecimal() and int(length[:18]) > settings.DATA_UPLOAD_MAX_MEMORY_SIZE:
+            return refusal(request, 413, "Too large", "A file or form may have at most 20 MB.")
+        return get_response(request)
+
+    return middleware
+
+
+def company_settings(get_response: Handler) -> Handler:
+    """Its time zone, and a content security policy that lets only its map tiles in."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        try:
+            company = Company.load()
+        except NO_DATABASE:
+            return refusal(request, 503, "Back in a moment", "The database does not answer.")
+        with timezone.override(company.time_zone), audit.during(request):
+            response = get_response(request)
+        host = TILE_HOST.match(company.tile_url)
+        tiles = f" {host[1]}{'*.' if host[2] else ''}{host[3]}" if host else ""
+        response["Content-Security-Policy"] = POLICY.format(tiles=tiles)
+        return response
 
     return middleware
 

@@ -1,5 +1,6 @@
 """Django's settings. What an installation may change comes from the environment."""
 
+import datetime
 import os
 from pathlib import Path
 
@@ -24,6 +25,7 @@ INSTALLED_APPS = [
     "django.contrib.postgres",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
     "django_filters",
     "django_q",
     "drf_spectacular",
@@ -32,8 +34,10 @@ INSTALLED_APPS = [
     "rest_framework.authtoken",
 ]
 MIDDLEWARE = [
+    "planner.middleware.front_door",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "planner.middleware.company_settings",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -41,8 +45,8 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "planner.middleware.company_time_zone",
     "planner.middleware.whole_page_redirects",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "planner.urls"
 WSGI_APPLICATION = "planner.wsgi.application"
@@ -71,6 +75,25 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+]
+# By name and address together, so that nobody can lock the dispatcher out from elsewhere.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = datetime.timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = AXES_VERBOSE = False
+AXES_SENSITIVE_PARAMETERS = ["csrfmiddlewaretoken"]
+AXES_LOCKOUT_CALLABLE = "planner.views.errors.locked_out"
+
+if PUBLIC_URL := environment.public_url():
+    CSRF_TRUSTED_ORIGINS = [PUBLIC_URL]
+    SECURE_SSL_HOST = PUBLIC_URL.removeprefix("https://")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_HSTS_SECONDS = 180 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "UTC"
@@ -107,26 +130,24 @@ SPECTACULAR_SETTINGS = {
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
     "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": "/static/planner/icon.svg",
     "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
     # Choices stay where they are used, so that no generated name becomes part of the API.
     "POSTPROCESSING_HOOKS": [],
 }
 
 MAX_PLAN_SECONDS = 3600
+MAX_PLANS_PER_USER = 30
+# Each worker is a cluster of one, with the broker in runtime/broker.py.
 Q_CLUSTER = {
     "name": "fleetplan",
-    "label": "Background tasks",
     "orm": "default",
-    "workers": environment.workers(),
-    "poll": 0.2,
-    # A task's lease runs from when it is fetched, so fetch no more than can start.
-    "queue_limit": 1,
-    "bulk": 1,
-    # The plan's row, not the queue, decides whether it runs again.
+    "workers": 1,
     "ack_failures": True,
-    "timeout": MAX_PLAN_SECONDS + 600,
-    "retry": 3 * MAX_PLAN_SECONDS,
+    "save_limit": -1,
+    "recycle": 10**9,
+    # A last resort: searches keep their own limits, but roads and studies take time besides.
+    "timeout": 6 * MAX_PLAN_SECONDS,
+    "retry": 7 * MAX_PLAN_SECONDS,
     "scheduler": False,
     "log_level": "WARNING",
 }
@@ -134,7 +155,9 @@ Q_CLUSTER = {
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {
+        "plain": {"format": "%(asctime)s %(levelname)s %(name)s[%(process)d]: %(message)s"}
+    },
     "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {

@@ -1,12 +1,28 @@
 """What workers run. Queued tasks refer to these names, so they do not change."""
 
+import logging
+import time
+
 from optimizer.control import Control
 from planner.demo.history import plan_demo_day
-from planner.services.running import run_plan
+from planner.models import Plan
+from planner.services import running
 from planner.services.studies import study_a_day
 from planner.travel.geocoding import geocode
 
 __all__ = ["geocode", "plan_demo_day", "run_plan", "study_a_day", "warm_up"]
+
+logger = logging.getLogger(__name__)
+
+
+def run_plan(plan_id: int) -> None:
+    started = time.monotonic()
+    if running.run_plan(plan_id) and (plan := Plan.objects.light().filter(pk=plan_id).first()):
+        words = f"{plan.cost} {plan.currency}" if plan.has_routes else plan.error
+        seconds = time.monotonic() - started
+        logger.info(
+            "%s, by %s: %s after %.1f s. %s", plan, plan.created_by, plan.status, seconds, words
+        )
 
 
 def warm_up() -> None:

@@ -1,8 +1,11 @@
 import datetime
+from collections.abc import Callable
+from typing import Any
 
 from django.contrib import admin
+from django.contrib.auth.decorators import permission_required
 from django.contrib.auth.views import LoginView, LogoutView
-from django.urls import include, path, register_converter
+from django.urls import URLPattern, include, path, register_converter
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from planner.views import (
@@ -38,65 +41,89 @@ class DateConverter:
 
 register_converter(DateConverter, "date")
 
+
+def page(route: str, view: Callable[..., Any], name: str, needs: str = "view_plan") -> URLPattern:
+    """A view that does several things checks the permission for each of them too."""
+    return path(
+        route, permission_required(f"planner.{needs}", raise_exception=True)(view), name=name
+    )
+
+
 urlpatterns = [
-    path("", day.home, name="home"),
-    path("days/<date:date>/", day.day, name="day"),
-    path("days/<date:date>/plan/", plans.start, name="plan-start"),
-    path("days/<date:date>/orders/", inputs.save_order, name="order-save"),
-    path("days/<date:date>/orders/<int:order_id>/", inputs.change_order, name="order-change"),
-    path(
+    page("", day.home, "home"),
+    page("days/<date:date>/", day.day, "day"),
+    page("days/<date:date>/plan/", plans.start, "plan-start", "add_plan"),
+    page("days/<date:date>/orders/", inputs.save_order, "order-save", "view_order"),
+    page(
+        "days/<date:date>/orders/<int:order_id>/",
+        inputs.change_order,
+        "order-change",
+        "change_order",
+    ),
+    page(
         "days/<date:date>/vehicles/<int:vehicle_id>/",
         inputs.vehicle_availability,
-        name="vehicle-day",
+        "vehicle-day",
+        "add_absence",
     ),
-    path(
+    page(
         "days/<date:date>/contractors/<int:contractor_id>/",
         inputs.contractor_availability,
-        name="contractor-day",
+        "contractor-day",
+        "add_dayoff",
     ),
-    path("plans/<int:plan_id>/progress/", plans.progress, name="plan-progress"),
-    path("plans/<int:plan_id>/stop/", plans.stop, name="plan-stop"),
-    path("plans/<int:plan_id>/publish/", plans.publish, name="plan-publish"),
-    path("plans/<int:plan_id>/edit/", edits.edit, name="plan-edit"),
-    path("plans/<int:plan_id>/changes/", edits.changes, name="plan-changes"),
-    path("plans/<int:plan_id>/places/", edits.places, name="plan-places"),
-    path("plans/<int:plan_id>/routes/<int:number>/", edits.route, name="plan-route"),
-    path("plans/<int:plan_id>/routes/<int:number>/quotes/", edits.quotes, name="plan-quotes"),
-    path("plans/<int:plan_id>/compare/<int:other_id>/", compare.compare, name="plan-compare"),
-    path("plans/<int:plan_id>/send/", sending.send, name="plan-send"),
-    path("plans/<int:plan_id>/links/", sending.links, name="plan-links"),
-    path("plans/<int:plan_id>/sheets/", sending.sheets, name="plan-sheets"),
-    path("plans/<int:plan_id>/booking/", sending.booking, name="plan-booking"),
-    path("plans/<int:plan_id>/routes.<slug:ending>", sending.export, name="plan-export"),
+    page("plans/<int:plan_id>/progress/", plans.progress, "plan-progress"),
+    page("plans/<int:plan_id>/stop/", plans.stop, "plan-stop", "add_plan"),
+    page("plans/<int:plan_id>/publish/", plans.publish, "plan-publish", "publish_plan"),
+    page("plans/<int:plan_id>/edit/", edits.edit, "plan-edit", "change_plan"),
+    page("plans/<int:plan_id>/changes/", edits.changes, "plan-changes"),
+    page("plans/<int:plan_id>/places/", edits.places, "plan-places"),
+    page("plans/<int:plan_id>/routes/<int:number>/", edits.route, "plan-route"),
+    page("plans/<int:plan_id>/routes/<int:number>/quotes/", edits.quotes, "plan-quotes"),
+    page("plans/<int:plan_id>/compare/<int:other_id>/", compare.compare, "plan-compare"),
+    page("plans/<int:plan_id>/send/", sending.send, "plan-send"),
+    page("plans/<int:plan_id>/links/", sending.links, "plan-links", "add_driverlink"),
+    page("plans/<int:plan_id>/sheets/", sending.sheets, "plan-sheets"),
+    page("plans/<int:plan_id>/booking/", sending.booking, "plan-booking"),
+    page("plans/<int:plan_id>/routes.<slug:ending>", sending.export, "plan-export"),
     path("drive/<slug:token>/", driving.drive, name="drive"),
-    path("history/", history.report, name="history"),
-    path("history/calendar/", history.month, name="history-calendar"),
-    path("history/routes/", history.routes, name="history-routes"),
-    path("customers/", history.customers, name="customers"),
-    path("customers/<int:customer_id>/", history.customer, name="customer"),
-    path("statements/", statements.overview, name="statements"),
-    path("statements/open/", statements.open_statement, name="statement-open"),
-    path("statements/<int:statement_id>/", statements.statement, name="statement"),
-    path("statements/<int:statement_id>/change/", statements.change, name="statement-change"),
-    path("studies/", studies.overview, name="studies"),
-    path("studies/<int:study_id>/", studies.study, name="study"),
-    path("studies/<int:study_id>/stop/", studies.stop, name="study-stop"),
-    path("import/", imports.overview, name="imports"),
-    path("import/<slug:kind>/", imports.choose, name="import"),
-    path("import/<slug:kind>/<int:upload_id>/", imports.check, name="import-preview"),
-    path("import/<slug:kind>/template.<slug:ending>", imports.template, name="import-template"),
-    path("export/<slug:kind>.<slug:ending>", imports.export, name="export"),
-    path("places/", places.places, name="places"),
-    path("places/<int:customer_id>/", places.pin, name="place-pin"),
-    path("places/look-up/", places.look_up, name="places-look-up"),
-    path("ranking/", ranking.ranking, name="ranking"),
-    path("ranking/weights/", ranking.set_weights, name="ranking-weights"),
-    path("ranking/judgments/", ranking.set_judgments, name="ranking-judgments"),
+    page("history/", history.report, "history"),
+    page("history/calendar/", history.month, "history-calendar"),
+    page("history/routes/", history.routes, "history-routes"),
+    page("customers/", history.customers, "customers", "view_customer"),
+    page("customers/<int:customer_id>/", history.customer, "customer", "view_customer"),
+    page("statements/", statements.overview, "statements", "view_statement"),
+    page("statements/open/", statements.open_statement, "statement-open", "add_statement"),
+    page("statements/<int:statement_id>/", statements.statement, "statement", "view_statement"),
+    page(
+        "statements/<int:statement_id>/change/",
+        statements.change,
+        "statement-change",
+        "view_statement",
+    ),
+    page("studies/", studies.overview, "studies", "view_study"),
+    page("studies/<int:study_id>/", studies.study, "study", "view_study"),
+    page("studies/<int:study_id>/stop/", studies.stop, "study-stop", "add_study"),
+    page("import/", imports.overview, "imports"),
+    page("import/<slug:kind>/", imports.choose, "import"),
+    page("import/<slug:kind>/<int:upload_id>/", imports.check, "import-preview"),
+    page("import/<slug:kind>/template.<slug:ending>", imports.template, "import-template"),
+    page("export/<slug:kind>.<slug:ending>", imports.export, "export"),
+    page("places/", places.places, "places", "view_customer"),
+    page("places/<int:customer_id>/", places.pin, "place-pin", "change_customer"),
+    page("places/look-up/", places.look_up, "places-look-up", "change_customer"),
+    page("ranking/", ranking.ranking, "ranking", "view_contractedvehicle"),
+    page("ranking/weights/", ranking.set_weights, "ranking-weights", "change_company"),
+    page("ranking/judgments/", ranking.set_judgments, "ranking-judgments", "change_company"),
     path("login/", LoginView.as_view(redirect_authenticated_user=True), name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("admin/", admin.site.urls),
     path("api/v1/", include("planner.api.urls")),
     path("api/schema/", SpectacularAPIView.as_view(), name="schema"),
-    path("api/docs/", SpectacularSwaggerSplitView.as_view(), name="api-docs"),
+    path(
+        "api/docs/",
+        SpectacularSwaggerSplitView.as_view(template_name="api_docs.html"),
+        name="api-docs",
+    ),
 ]
 handler400, handler404, handler500 = errors.bad_request, errors.not_found, errors.server_error

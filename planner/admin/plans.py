@@ -8,6 +8,7 @@ from django.http import HttpRequest
 
 from planner.admin.common import ReadOnly, RecordAdmin, customers_named, hours
 from planner.models import Delivery, Plan, RoadMatrix, Route, Stop
+from planner.services import audit
 from planner.templatetags.figures import clock
 
 
@@ -91,6 +92,8 @@ class PlanAdmin(ReadOnly, RecordAdmin):
 
     def delete_queryset(self, request: HttpRequest, queryset: QuerySet) -> None:
         digests = list(queryset.values_list("roads", flat=True))
+        for plan in queryset:
+            audit.record(plan, "deleted it")
         queryset.delete()
         RoadMatrix.objects.filter(pk__in=digests, plan=None).only("pk").delete()
 

@@ -9,7 +9,7 @@ from rest_framework import exceptions, serializers
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
-from planner.services import Conflict, Refused
+from planner.services import Conflict, Refused, TooMany
 from planner.services.publishing import NeedsConfirmation
 
 CODES = {
@@ -23,6 +23,7 @@ CODES = {
     413: "too_large",
     415: "wrong_content_type",
     429: "too_many",
+    503: "unavailable",
 }
 MOST_ERRORS = 100
 # The path to a field, or None, and a message.
@@ -60,6 +61,8 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, NeedsConfirmation):
         warnings = [(None, each) for each in error.warnings]
         return refusal(409, str(error), warnings, "needs_confirmation")
+    if isinstance(error, TooMany):
+        return refusal(429, str(error))
     if isinstance(error, Refused):
         return refusal(409 if isinstance(error, Conflict) else 400, str(error))
     if isinstance(error, exceptions.ValidationError):

@@ -9,6 +9,7 @@ from optimizer import METHODS
 from planner.api.strict import CodeField, StrictSerializer, day_field, id_field
 from planner.models import Contractor, Depot, InternalVehicle, Plan, Route, Stop
 from planner.services.planning import ASKED_MODES
+from planner.services.presence import lacks_worker
 from planner.services.scenarios import Scenario
 
 STOP = ["id", "orders", "customer_code", "name", "address", "lat", "lon", "weight", "volume"]
@@ -90,12 +91,16 @@ class PlanSummarySerializer(serializers.ModelSerializer):
 
 
 class PlanSerializer(PlanSummarySerializer):
+    lacks_worker = serializers.SerializerMethodField(help_text="It is queued, and none is alive.")
     routes = serializers.SerializerMethodField()
     unassigned = serializers.SerializerMethodField()
 
     class Meta:
         model = Plan
-        fields = [*PlanSummarySerializer.Meta.fields, "routes", "unassigned"]
+        fields = [*PlanSummarySerializer.Meta.fields, "lacks_worker", "routes", "unassigned"]
+
+    def get_lacks_worker(self, plan: Plan) -> bool:
+        return lacks_worker(plan)
 
     @extend_schema_field(RouteSerializer(many=True))
     def get_routes(self, plan: Plan) -> Any:

@@ -4,6 +4,7 @@ from typing import Any
 
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.types import OpenApiTypes
+from rest_framework.fields import TimeField
 
 from planner.api.errors import ErrorSerializer
 
@@ -18,3 +19,11 @@ class Schema(AutoSchema):
             content = {"application/json": {"schema": error.ref}}
             operation["responses"]["4XX"] = {"description": "A refusal.", "content": content}
         return operation
+
+    def _map_serializer_field(self, field: Any, *args: Any, **options: Any) -> Any:
+        schema = super()._map_serializer_field(field, *args, **options)  # type: ignore[no-untyped-call]
+        # OpenAPI's `time` has an offset from UTC, and ours is a time on the wall.
+        if isinstance(field, TimeField):
+            del schema["format"]
+            schema |= {"pattern": "^([01][0-9]|2[0-3]):[0-5][0-9]", "example": "08:30:00"}
+        return schema

@@ -27,9 +27,15 @@ def unknown_keys(keys: Iterable[str], known: Collection[str]) -> dict[str, list[
 
 class StrictSerializer(serializers.Serializer):
     def to_internal_value(self, data: Any) -> Any:
-        # A misspelt cost must not pass as zero.
-        if isinstance(data, Mapping) and (unknown := unknown_keys(data, self.fields)):
-            raise serializers.ValidationError(unknown)
+        # Neither a misspelt cost nor `false` may pass as zero.
+        if isinstance(data, Mapping):
+            wrong = unknown_keys(data, self.fields) or {
+                key: ["A valid number is required."]
+                for key, value in data.items()
+                if isinstance(value, bool) and isinstance(self.fields[key], serializers.FloatField)
+            }
+            if wrong:
+                raise serializers.ValidationError(wrong)
         return super().to_internal_value(data)
 
 

@@ -3,6 +3,7 @@ from rest_framework.permissions import IsAuthenticated
 from rest_framework.routers import APIRootView, DefaultRouter
 
 from planner.api import (
+    audit,
     company,
     outcomes,
     plans,
@@ -35,6 +36,7 @@ router.register("outcomes", outcomes.OutcomeViewSet)
 router.register("reports", reports.ReportViewSet, "report")
 router.register("statements", statements.StatementViewSet)
 router.register("studies", studies.StudyViewSet)
+router.register("changes", audit.ChangeViewSet)
 
 app_name = "api"
 urlpatterns = [

@@ -6,10 +6,10 @@ import time
 import zoneinfo
 
 from django.db import transaction
-from django_q.tasks import async_task
 
 from planner.demo import customers
 from planner.models import Company, Order, Outcome, Plan
+from planner.services import queueing
 from planner.services.locks import lock_day
 from planner.services.planning import create_plan
 from planner.services.publishing import publish
@@ -22,7 +22,7 @@ FAILURE_RATE, FAILURES = 0.012, ("Closed", "Nobody there", "Refused the goods")
 
 
 def start() -> None:
-    async_task("planner.tasks.plan_demo_day", save=False)
+    queueing.enqueue_once("plan_demo_day", queue=queueing.LONG)
 
 
 def plan_demo_day() -> None:

@@ -1,10 +1,24 @@
 import datetime
+import os
+from argparse import ArgumentParser, ArgumentTypeError
 
 from django.core.management.base import CommandError
 
 from planner.models import Company
 
 DAYS_AHEAD = {"today": 0, "tomorrow": 1}
+
+
+def add_workers(parser: ArgumentParser) -> None:
+    usual = os.environ.get("FLEETPLAN_WORKERS") or "2"
+    words = "how many plans run at once; default FLEETPLAN_WORKERS, or 2"
+    parser.add_argument("--workers", type=_count, default=usual, metavar="N", help=words)
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or len(text) > 2:
+        raise ArgumentTypeError(f"this or FLEETPLAN_WORKERS must be from 0 to 99, not {text!r}")
+    return int(text)
 
 
 def day(text: str) -> datetime.date:

@@ -9,6 +9,7 @@ from planner.models.fleet import (
     InternalVehicle,
 )
 from planner.models.imports import ColumnMapping, Upload
+from planner.models.operations import AuditEntry, Process
 from planner.models.orders import Customer, Order
 from planner.models.plans import Plan
 from planner.models.routes import Delivery, Route, Stop
@@ -19,6 +20,7 @@ from planner.models.travel import Geocode, RoadMatrix, RoadPlace
 __all__ = [
     "Absence",
     "Adjustment",
+    "AuditEntry",
     "ColumnMapping",
     "Company",
     "ContractedVehicle",
@@ -34,6 +36,7 @@ __all__ = [
     "Order",
     "Outcome",
     "Plan",
+    "Process",
     "RoadMatrix",
     "RoadPlace",
     "Route",

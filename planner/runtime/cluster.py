@@ -1,55 +1,65 @@
-"""The django-q2 cluster as a child process that never outlives its parent."""
+"""A worker's own program: a django-q2 cluster of one, which ends as a whole if any part dies.
 
+django-q2 would replace the part, but a process that is killed may take the lock of the cluster's
+inner queue with it, and then nothing runs again. The supervisor starts a fresh one.
+"""
+
+import logging
+import multiprocessing
 import os
 import signal
-import subprocess
 import sys
 import threading
-from contextlib import suppress
-from pathlib import Path
+import uuid
+from typing import Any, NoReturn
 
-PACKAGE_PARENT = Path(__file__).resolve().parents[2]
-DRAIN_SECONDS = 6
+from django_q.cluster import Sentinel
+from django_q.signals import post_spawn
+
+from planner.runtime.broker import Broker
+from planner.services import queueing
+from planner.tasks import warm_up
+
+logger = logging.getLogger("planner.worker")
 
 
-class Cluster:
-    def __init__(self) -> None:
-        # Its own group: a signal to all of its processes at once would hang it.
-        self._process = subprocess.Popen(
-            [sys.executable, "-m", __name__],
-            stdin=subprocess.PIPE,
-            cwd=PACKAGE_PARENT,
-            start_new_session=True,
+class Guard(Sentinel):  # type: ignore[misc]
+    def guard(self) -> None:
+        # On a thread, since the event's lock may be held by the code that the signal interrupts.
+        signal.signal(
+            signal.SIGTERM, lambda *_: threading.Thread(target=self.stop_event.set).start()
         )
+        threading.Thread(target=_die_with_parent, daemon=True).start()
+        super().guard()
 
-    @property
-    def group(self) -> int:
-        return self._process.pid
+    def reincarnate(self, process: Any) -> NoReturn:
+        cause = "ran too long" if process.exitcode is None else f"ended with {process.exitcode}"
+        logger.error("Process %s of worker %s %s.", process.pid, os.getpid(), cause)
+        _die()
 
-    @property
-    def is_alive(self) -> bool:
-        return self._process.poll() is None
 
-    def stop(self) -> None:
-        """Let it finish what it is doing, for a while."""
-        self._process.terminate()
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(DRAIN_SECONDS)
-        with suppress(ProcessLookupError, PermissionError):
-            os.killpg(self.group, signal.SIGKILL)
-        self._process.communicate()
+def main(queues: list[str]) -> None:
+    logging.getLogger("planner").setLevel(logging.INFO)
+    broker = Broker(queues)
+
+    def get_ready(**_: object) -> None:
+        try:
+            if queueing.LONG in queues:
+                warm_up()
+        except Exception:
+            logger.exception("The solver could not be prepared.")
+        broker.free()
+
+    post_spawn.connect(get_ready)
+    Guard(multiprocessing.Event(), multiprocessing.Event(), uuid.uuid4(), broker)
 
 
 def _die_with_parent() -> None:
     """The parent holds the other end of standard input and never writes."""
     os.read(sys.stdin.fileno(), 1)
+    _die()
+
+
+def _die() -> NoReturn:
     os.killpg(0, signal.SIGKILL)
-
-
-if __name__ == "__main__":
-    import django
-    from django.core.management import call_command
-
-    threading.Thread(target=_die_with_parent, daemon=True).start()
-    django.setup()
-    call_command("qcluster")
+    raise SystemExit(1)

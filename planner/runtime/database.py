@@ -2,13 +2,18 @@
 
 import os
 import secrets
+from functools import cache
 
 from django.contrib.auth.models import User
 from django.core.management import call_command
 from django.db import OperationalError, connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+from django.db.migrations.recorder import MigrationRecorder
 
+from planner import __version__
 from planner.runtime import SetupError
+from planner.services.locks import schema_turn
 
 
 def connect() -> None:
@@ -25,15 +30,37 @@ def migrate() -> None:
 
 
 def require_schema() -> None:
-    """Set up an empty database, but leave the upgrade of one with data to the administrator."""
+    """Set up an empty database, but leave the upgrade of one with data to `up`."""
     connect()
+    with schema_turn():
+        if not refuse_newer():
+            migrate()
+        elif is_behind():
+            raise SetupError("the database needs an upgrade: run `fleetplan up`.")
+
+
+def is_behind() -> bool:
     executor = MigrationExecutor(connection)
-    if not executor.loader.applied_migrations:
-        migrate()
-    elif executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def refuse_newer() -> list[str]:
+    """The names of our migrations that the database has had."""
+    applied = [
+        key for key in MigrationRecorder(connection).applied_migrations() if key[0] == "planner"
+    ]
+    if unknown := set(applied) - known_migrations():
         raise SetupError(
-            "the database needs an upgrade: run `fleetplan up` or `fleetplan migrate`."
+            f"the database is newer than Fleetplan {__version__}: it has had {max(unknown)[1]}. "
+            "Upgrade Fleetplan, or restore a backup from before."
         )
+    return [name for _, name in applied]
+
+
+@cache
+def known_migrations() -> frozenset[tuple[str, str]]:
+    on_disk = MigrationLoader(None).disk_migrations
+    return frozenset([*on_disk, *(key for each in on_disk.values() for key in each.replaces)])
 
 
 def create_first_admin() -> str | None:

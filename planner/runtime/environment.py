@@ -1,6 +1,7 @@
 """Reads the environment for the settings."""
 
 import os
+import re
 import secrets
 import tempfile
 from contextlib import suppress
@@ -16,6 +17,8 @@ from planner.runtime.postgres import DATABASE, PORT, USER, EmbeddedPostgres
 
 # Idle workers poll the queue, and would otherwise connect several times a second.
 CONNECTION = {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+# A database machine that vanishes is noticed within half a minute, not after two hours.
+KEEPALIVES = {"keepalives_idle": 10, "keepalives_interval": 5, "tcp_user_timeout": 25_000}
 
 
 def home() -> Path:
@@ -62,7 +65,7 @@ def database(folder: Path) -> dict[str, Any]:
         raise SetupError(f"{expected}, with special characters percent-encoded.") from None
     if not settings["NAME"]:
         raise SetupError(f"{expected}. This one names no database.")
-    settings["OPTIONS"] = {"connect_timeout": 10, **settings.get("OPTIONS", {})}
+    settings["OPTIONS"] = {"connect_timeout": 10, **KEEPALIVES, **settings.get("OPTIONS", {})}
     return settings
 
 
@@ -79,11 +82,17 @@ def service_url(name: str) -> str:
 
 
 def extra_hosts() -> list[str]:
-    return os.environ.get("FLEETPLAN_ALLOWED_HOSTS", "").replace(",", " ").split()
+    names = os.environ.get("FLEETPLAN_ALLOWED_HOSTS", "").replace(",", " ").split()
+    return [*names, *filter(None, [urlsplit(public_url()).hostname])]
 
 
-def workers() -> int:
-    count = os.environ.get("FLEETPLAN_WORKERS") or "2"
-    if not count.isdecimal() or int(count) < 1:
-        raise SetupError(f"FLEETPLAN_WORKERS must be a whole number from 1 up, not {count!r}.")
-    return int(count)
+def public_url() -> str:
+    """The address of the TLS proxy in front of the site, if there is one."""
+    url = os.environ.get("FLEETPLAN_URL", "").strip().rstrip("/")
+    if url and not re.fullmatch(r"https://[A-Za-z0-9.-]+(:\d+)?", url):
+        raise SetupError("FLEETPLAN_URL must look like https://plan.example.com, with no path.")
+    return url.lower()
+
+
+def is_external() -> bool:
+    return bool(os.environ.get("DATABASE_URL"))

@@ -4,6 +4,8 @@ import fcntl
 from pathlib import Path
 from typing import IO
 
+from planner.runtime import SetupError
+
 
 def hold(path: Path, mode: int = fcntl.LOCK_EX) -> IO[bytes]:
     """Lock a file until the result is closed. With LOCK_NB this may raise BlockingIOError."""
@@ -15,3 +17,10 @@ def hold(path: Path, mode: int = fcntl.LOCK_EX) -> IO[bytes]:
         file.close()
         raise
     return file
+
+
+def site_lock(home: Path) -> IO[bytes]:
+    try:
+        return hold(home / "up.lock", fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise SetupError(f"Fleetplan is already running on the data in {home}.") from None

@@ -5,10 +5,12 @@ import fcntl
 import hashlib
 import os
 import shutil
+import socket
 import stat
 import sys
 import threading
-from functools import cache
+import time
+from functools import cache, partial
 from pathlib import Path
 from typing import IO
 
@@ -17,7 +19,7 @@ from planner.runtime.pg_programs import NEWEST_VERSION, Programs
 
 DATABASE, USER, PORT = "postgres", "fleetplan", 5432
 DATA = "--pgdata={folder}/data"
-PATIENCE = "--timeout=120"
+LOG, PATIENCE, RETRIES = "--log={folder}/log", "--timeout=120", 5
 
 
 class EmbeddedPostgres:
@@ -55,37 +57,47 @@ class EmbeddedPostgres:
             except BlockingIOError:
                 return
             with last_user:
-                self._stop()
+                self.stop()
 
     def start(self) -> None:
         """Start the server unless it is running."""
         with locks.hold(self._home / "postgres.lock"):
-            programs = self._prepare()
+            programs = self.programs()
             if not (self._folder / "data").exists():
                 self._create(programs)
-            if programs.run("pg_ctl", "status", DATA).returncode == 0:
-                if (self.socket_folder / f".s.PGSQL.{PORT}").exists():
-                    return
+            if self._is_listening():
+                return
+            options = f"--options=-h '' -k {self.socket_folder} -p {PORT}"
+            start = partial(programs.run, "pg_ctl", "start", DATA, PATIENCE, options, LOG)
+            result = start()
+            # After a crash, its pid file and its last processes may take a moment to lapse.
+            for _ in range(RETRIES):
+                if result.returncode:
+                    time.sleep(1)
+                    result = start()
+            if result.returncode and programs.run("pg_ctl", "status", DATA).returncode == 0:
                 raise SetupError(
                     f"PostgreSQL is running on {self._folder}, but its socket is not in "
                     f"{self.socket_folder}. Run this as the user who started Fleetplan."
                 )
-            options = f"--options=-h '' -k {self.socket_folder} -p {PORT}"
-            result = programs.run("pg_ctl", "start", DATA, PATIENCE, options, "--log={folder}/log")
             if result.returncode:
                 log = self._folder / "log"
                 said = log.read_text(errors="replace") if log.exists() else result.stderr
                 cause = " ".join(said.splitlines()[-3:])
                 raise SetupError(f"PostgreSQL did not start (its log is {log}): {cause}")
 
-    def _stop(self) -> None:
+    def _is_listening(self) -> bool:
+        with socket.socket(socket.AF_UNIX) as probe:
+            return probe.connect_ex(str(self.socket_folder / f".s.PGSQL.{PORT}")) == 0
+
+    def stop(self) -> None:
         pid_file = self._folder / "data" / "postmaster.pid"
         if pid_file.exists():
-            self._prepare().run("pg_ctl", "stop", DATA, PATIENCE, "--mode=fast")
+            self.programs().run("pg_ctl", "stop", DATA, PATIENCE, "--mode=fast")
         if not pid_file.exists():
             shutil.rmtree(self._scratch, ignore_errors=True)
 
-    def _prepare(self) -> Programs:
+    def programs(self) -> Programs:
         self._scratch.mkdir(mode=0o700, exist_ok=True)
         found = self._scratch.lstat()
         if found.st_uid != os.geteuid() or not stat.S_ISDIR(found.st_mode):

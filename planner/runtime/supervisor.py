@@ -1,6 +1,5 @@
-"""`fleetplan up`: the database, the workers and the web server, until it is told to stop."""
+"""`fleetplan up` and `qcluster`: they keep their processes going until they are told to stop."""
 
-import fcntl
 import logging
 import os
 import signal
@@ -10,42 +9,67 @@ from contextlib import ExitStack, suppress
 
 from django.conf import settings
 from django.db import DatabaseError, connection
-from django_q.tasks import async_task
 
 from planner.demo import history, load_demo
-from planner.runtime import SetupError, database, locks
-from planner.runtime.cluster import Cluster
+from planner.runtime import SetupError, database, environment, locks, upgrading
 from planner.runtime.postgres import server
 from planner.runtime.web import WebServer
-from planner.services import claims, studies
+from planner.runtime.worker import Worker, stop_all
+from planner.services import claims, presence, studies
+from planner.services.claims import NO_DATABASE
+from planner.services.queueing import LONG, SHORT
 from planner.travel import geocoding
 
-ROUND_SECONDS = 5
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 logger = logging.getLogger(__name__)
 
 
 class Supervisor:
-    def __init__(self, say: Callable[[str], None]) -> None:
-        self._say = say
-        self._is_stopping = False
-
-    def run(self, *, host: str, port: int, demo: bool) -> None:
+    def __init__(self, say: Callable[[str], None], workers: int) -> None:
+        self._say, self._count = say, workers
+        self._name = presence.process_name(os.getpid())
+        self._workers: list[Worker] = []
+        self._is_stopping = self._is_cut_off = False
         # A flag, not an exception, so that a second Ctrl-C cannot cut the shutdown short.
         for number in STOP_SIGNALS:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
                 signal.signal(number, self._ask_to_stop)
-        with ExitStack() as cleanup:
-            self._claim_data_folder(cleanup)
+
+    def run_site(self, *, host: str, port: int, demo: bool) -> None:
+        with locks.site_lock(settings.FLEETPLAN_HOME):
             web = WebServer(host, port)
-            self._prepare_data(demo)
-            if self._is_stopping:
-                return
-            self._cluster = Cluster()
-            cleanup.callback(self._stop_cluster)
+            place = (
+                "the database at DATABASE_URL"
+                if environment.is_external()
+                else settings.FLEETPLAN_HOME
+            )
+            self._say(f"Starting, with the data in {place} ...")
+            upgrading.upgrade(self._say)
+            _check_key()
+            if login := database.create_first_admin():
+                self._say(login)
+            if demo:
+                self._say(load_demo())
+                history.start()
             web.start()
-            self._say(f"Fleetplan is running at {web.address}\nPress Ctrl-C to stop.")
+            self._run(f"Fleetplan is running at {web.address}")
+
+    def run_workers(self) -> None:
+        database.require_schema()
+        _check_key()
+        self._run(f"Workers are running: {self._count}")
+
+    def _run(self, news: str) -> None:
+        logging.getLogger("planner").setLevel(logging.INFO)
+        with ExitStack() as cleanup:
+            cleanup.callback(self._stop)
+            presence.report(self._name, is_worker=False)
+            for number in range(0 if self._is_stopping else self._count):
+                is_reserved = number == 0 and self._count > 1
+                self._workers.append(Worker([SHORT] if is_reserved else [SHORT, LONG]))
+            geocoding.start()
+            self._say(f"{news}\nPress Ctrl-C to stop.")
             while self._wait():
                 self._look_after()
             with suppress(OSError):  # The terminal may be gone.
@@ -54,53 +78,65 @@ class Supervisor:
     def _ask_to_stop(self, *_: object) -> None:
         self._is_stopping = True
 
-    def _claim_data_folder(self, cleanup: ExitStack) -> None:
-        home = settings.FLEETPLAN_HOME
-        try:
-            cleanup.enter_context(locks.hold(home / "up.lock", fcntl.LOCK_EX | fcntl.LOCK_NB))
-        except BlockingIOError:
-            raise SetupError(f"Fleetplan is already running on the data in {home}.") from None
-
-    def _prepare_data(self, demo: bool) -> None:
-        place = "the database at DATABASE_URL" if _is_external() else settings.FLEETPLAN_HOME
-        self._say(f"Starting, with the data in {place} ...")
-        database.migrate()
-        if login := database.create_first_admin():
-            self._say(login)
-        if demo:
-            self._say(load_demo())
-            history.start()
-        claims.enqueue_waiting()
-        async_task("planner.tasks.warm_up", save=False)
-        geocoding.start()
-
     def _wait(self) -> bool:
-        deadline = time.monotonic() + ROUND_SECONDS
+        deadline = time.monotonic() + presence.REPORT_SECONDS
         while not self._is_stopping and time.monotonic() < deadline:
             time.sleep(0.1)
         return not self._is_stopping
 
     def _look_after(self) -> None:
         try:
-            if not self._cluster.is_alive:
-                logger.error("The workers have stopped. Starting them again.")
-                self._cluster.stop()
-                self._cluster = Cluster()
-                claims.enqueue_waiting()
+            database.refuse_newer()
+            presence.report(self._name, is_worker=False)
+            self._replace_dead_workers()
             claims.recover_abandoned()
+            claims.enqueue_lost()
             studies.resume()
-        except DatabaseError as error:
-            logger.error("The database does not answer: %s", error)
-            connection.close()
-            if not _is_external():
+        except NO_DATABASE as error:
+            self._mend_database(error)
+        except DatabaseError:
+            logger.exception("The workers could not be looked after.")
+        else:
+            if self._is_cut_off:
+                logger.warning("The database answers again.")
+            self._is_cut_off = False
+
+    def _replace_dead_workers(self) -> None:
+        for index, worker in enumerate(self._workers):
+            if not worker.is_alive:
+                logger.error("Worker %s has stopped. Starting another.", worker.name)
+                worker.kill()
+                self._workers[index] = Worker(worker.queues)
+                presence.leave(worker.name)
+                claims.recover_abandoned(worker.name)
+                geocoding.start()
+
+    def _mend_database(self, error: Exception) -> None:
+        if not self._is_cut_off:
+            logger.error("The database does not answer: %s", str(error).partition("\n")[0])
+        self._is_cut_off = True
+        connection.close()
+        try:
+            if not environment.is_external():
                 server(settings.FLEETPLAN_HOME).start()
+        except SetupError as refusal:
+            logger.error("%s", refusal)
 
-    def _stop_cluster(self) -> None:
+    def _stop(self) -> None:
         """A plan that is running ends early and keeps its best routes."""
-        with suppress(DatabaseError):
-            claims.stop_plans_of(self._cluster.group)
-        self._cluster.stop()
+        names = [worker.name for worker in self._workers]
+        with suppress(*NO_DATABASE):
+            claims.stop_plans_of(names)
+        stop_all(self._workers)
+        with suppress(*NO_DATABASE):
+            for name in (*names, self._name):
+                presence.leave(name)
 
 
-def _is_external() -> bool:
-    return bool(os.environ.get("DATABASE_URL"))
+def _check_key() -> None:
+    """Tasks are signed, and a worker throws away those that it cannot verify."""
+    if other := presence.with_another_key():
+        raise SetupError(
+            f"process {other.name} uses this database with another SECRET_KEY. "
+            "Set the same one on every machine."
+        )

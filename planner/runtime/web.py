@@ -1,9 +1,11 @@
 """The web server, on a thread of the supervisor's process."""
 
 import gc
+import os
 import socket
 import threading
 from importlib import import_module
+from typing import Any
 
 import waitress
 from django.conf import settings
@@ -12,7 +14,8 @@ from django.core.wsgi import get_wsgi_application
 from planner.runtime import SetupError, environment
 
 EVERY_ADDRESS = ("0.0.0.0", "::")
-LARGEST_REQUEST = 25 * 2**20
+# Up to this, a body is taken so that the sender sees our own refusal. Beyond it, waitress cuts in.
+LARGEST_REQUEST = 64 * 2**20
 THREADS = 8
 
 
@@ -42,8 +45,19 @@ class WebServer:
             threads=THREADS,
             max_request_body_size=LARGEST_REQUEST,
             ident="Fleetplan",
+            **_proxy(),
         )
         # Each full collection would otherwise walk all of Django, for a tenth of a second.
         import_module(settings.ROOT_URLCONF)
         gc.freeze()
         threading.Thread(target=server.run, name="web", daemon=True).start()
+
+
+def _proxy() -> dict[str, Any]:
+    """Only the proxy is believed about who the client is. Login throttling depends on that."""
+    if not settings.PUBLIC_URL:
+        return {}
+    return {
+        "trusted_proxy": os.environ.get("FLEETPLAN_PROXY") or "127.0.0.1",
+        "trusted_proxy_headers": {"x-forwarded-for", "x-forwarded-proto"},
+    }

@@ -7,3 +7,7 @@ class Refused(Exception):
 
 class Conflict(Refused):
     """The plan is not in a state that allows the request."""
+
+
+class TooMany(Refused):
+    """The user has reached a limit, and may try again later."""

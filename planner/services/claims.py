@@ -1,41 +1,43 @@
 """Who runs a plan.
 
-The queue delivers a task at least once and does not notice a dead worker, so the plan's row is
-the truth: a worker claims it, keeps its heartbeat going, and writes only while the claim holds.
+A task may be lost with its worker or come twice, so the plan's row is the truth: a worker claims
+it, keeps its heartbeat going, and writes only while the claim holds.
 """
 
 import datetime
+import logging
 import os
-import socket
+import time
 import uuid
+from collections.abc import Callable
 
-from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db import InterfaceError, OperationalError, connection, transaction
+from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Now
-from django_q.models import OrmQ
-from django_q.tasks import async_task
 
 from planner.models import Plan
+from planner.services import queueing
+from planner.services.presence import process_name
 
-SILENCE = datetime.timedelta(seconds=30)
+SILENCE = datetime.timedelta(seconds=20)
 MOST_ATTEMPTS = 3
+NO_DATABASE = (OperationalError, InterfaceError)
+
+logger = logging.getLogger(__name__)
 
 
-def enqueue(plan_id: int) -> None:
-    async_task("planner.tasks.run_plan", plan_id, task_name=f"plan {plan_id}")
+def enqueue(plan: Plan) -> None:
+    is_long = plan.mode == Plan.Mode.SEARCH and plan.seconds > queueing.LONGEST_SHORT_PLAN
+    queueing.enqueue("run_plan", plan.pk, queue=queueing.LONG if is_long else queueing.SHORT)
 
 
-def enqueue_once(function: str) -> None:
-    """Unless the same task is waiting and no worker has fetched it yet."""
-    waiting = OrmQ.objects.filter(lock__lte=Now())
-    if all(task.func() != function for task in waiting):
-        async_task(function, save=False)
-
-
-def enqueue_waiting() -> None:
-    """A cluster that died may have taken tasks with it. A task too many does no harm."""
-    for plan_id in Plan.objects.filter(status=Plan.Status.QUEUED).values_list("pk", flat=True):
-        enqueue(plan_id)
+def enqueue_lost() -> None:
+    """A worker may die between taking a task and claiming its plan. A task too many is harmless."""
+    overdue = Plan.objects.filter(status=Plan.Status.QUEUED, created_at__lt=Now() - SILENCE)
+    if plans := list(overdue.only("mode", "seconds").order_by("pk")):
+        waiting = queueing.waiting("run_plan")
+        for plan in (each for each in plans if (each.pk,) not in waiting):
+            enqueue(plan)
 
 
 def claim(plan_id: int) -> QuerySet[Plan] | None:
@@ -44,7 +46,7 @@ def claim(plan_id: int) -> QuerySet[Plan] | None:
     is_taken = Plan.objects.filter(pk=plan_id, status=Plan.Status.QUEUED).update(
         status=Plan.Status.RUNNING,
         claim=token,
-        worker=_worker_name(os.getpgrp()),
+        worker=process_name(os.getpgrp()),
         heartbeat=Now(),
         attempts=F("attempts") + 1,
         progress=0,
@@ -56,10 +58,11 @@ def claim(plan_id: int) -> QuerySet[Plan] | None:
 
 
 @transaction.atomic
-def recover_abandoned() -> None:
-    """Queue again each plan whose worker has gone silent, unless that keeps happening."""
-    silent = Plan.objects.filter(status=Plan.Status.RUNNING, heartbeat__lt=Now() - SILENCE)
-    for plan in silent.defer("problem").select_for_update(skip_locked=True):
+def recover_abandoned(dead_worker: str | None = None) -> None:
+    """Queue again each plan whose worker is dead or silent, unless that keeps happening."""
+    lost = Q(heartbeat__lt=Now() - SILENCE) | Q(worker=dead_worker)
+    running = Plan.objects.light().filter(lost, status=Plan.Status.RUNNING)
+    for plan in running.select_for_update(skip_locked=True):
         if plan.stop_requested:
             plan.status = Plan.Status.CANCELLED
         elif plan.attempts >= MOST_ATTEMPTS:
@@ -67,15 +70,25 @@ def recover_abandoned() -> None:
             plan.error = f"Its worker stopped {plan.attempts} times. The server's log may say why."
         else:
             plan.status = Plan.Status.QUEUED
-            enqueue(plan.pk)
+            enqueue(plan)
         plan.claim = None
         plan.save(update_fields=["status", "error", "claim"])
+        logger.warning("%s lost its worker %s, and is now %s.", plan, plan.worker, plan.status)
 
 
-def stop_plans_of(process_group: int) -> None:
-    running = Plan.objects.filter(status=Plan.Status.RUNNING, worker=_worker_name(process_group))
-    running.update(stop_requested=True)
+def stop_plans_of(workers: list[str]) -> None:
+    Plan.objects.filter(status=Plan.Status.RUNNING, worker__in=workers).update(stop_requested=True)
 
 
-def _worker_name(process_group: int) -> str:
-    return f"{socket.gethostname()}:{process_group}"
+def patiently(write: Callable[[], object]) -> None:
+    """So that a restart of the database does not cost a finished search."""
+    deadline = time.monotonic() + SILENCE.total_seconds()
+    while True:
+        try:
+            write()
+            return
+        except NO_DATABASE:
+            if time.monotonic() > deadline:
+                raise
+            connection.close()
+            time.sleep(0.5)

@@ -1,12 +1,13 @@
 """PostgreSQL's advisory locks, for work that no single row stands for."""
 
 import datetime
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.db import connection
 
-DAYS, IMPORTS, GEOCODING, STATEMENTS, STUDIES = 1, 2, 3, 4, 5
+DAYS, IMPORTS, GEOCODING, STATEMENTS, STUDIES, QUEUE, SCHEMA = 1, 2, 3, 4, 5, 6, 7
 
 
 def lock_day(date: datetime.date) -> None:
@@ -24,6 +25,20 @@ def lock_statements() -> None:
 
 def lock_studies() -> None:
     _call("pg_advisory_xact_lock", STUDIES)
+
+
+def lock_queue(user: str) -> None:
+    _call("pg_advisory_xact_lock", QUEUE, zlib.crc32(user.encode()) >> 1)
+
+
+@contextmanager
+def schema_turn() -> Iterator[None]:
+    """Two machines that start together must not both migrate."""
+    _call("pg_advisory_lock", SCHEMA)
+    try:
+        yield
+    finally:
+        _call("pg_advisory_unlock", SCHEMA)
 
 
 @contextmanager

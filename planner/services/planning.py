@@ -9,12 +9,12 @@ from django.db import transaction
 
 from optimizer import METHODS, ProblemError
 from planner.models import Plan
-from planner.services import Conflict, Refused
+from planner.services import Conflict, Refused, TooMany, audit
 from planner.services.carrying import Carrying
 from planner.services.claims import enqueue
 from planner.services.day import load_day
 from planner.services.freezing import freeze_stops, frozen_fields
-from planner.services.locks import lock_day
+from planner.services.locks import lock_day, lock_queue
 from planner.services.scenarios import Scenario
 
 ASKED_MODES = (Plan.Mode.SEARCH, Plan.Mode.INSERT, Plan.Mode.UPDATE)
@@ -23,8 +23,12 @@ ASKED_MODES = (Plan.Mode.SEARCH, Plan.Mode.INSERT, Plan.Mode.UPDATE)
 @transaction.atomic
 def queue_plan(*, date: datetime.date, **options: Any) -> Plan:
     """It takes the options of `create_plan`."""
+    lock_queue(by := options.get("by", ""))
+    most = settings.MAX_PLANS_PER_USER
+    if Plan.objects.filter(created_by=by, status__in=Plan.ACTIVE).count() >= most:
+        raise TooMany(f"You have {most} plans waiting or running. Let one end, or stop it.")
     plan = create_plan(date=date, **options)
-    enqueue(plan.pk)
+    enqueue(plan)
     return plan
 
 
@@ -73,6 +77,7 @@ def create_plan(
     except ProblemError as error:
         raise Refused(f"{date} cannot be planned: {error}.") from None
     plan.save()
+    audit.record(plan, f"began it from plan {base.pk}" if base else "began it", by)
     stops = freeze_stops(plan, day)
     if carrying:
         carrying.carry_into(plan, day, stops)
@@ -102,7 +107,9 @@ def usual_travel() -> str:
 def stop_plan(*, plan: Plan) -> None:
     """Cancel a plan that is waiting, or end a running one early with its best routes."""
     row = Plan.objects.filter(pk=plan.pk)
-    if row.filter(status=Plan.Status.QUEUED).update(status=Plan.Status.CANCELLED):
-        return
-    if not row.filter(status=Plan.Status.RUNNING).update(stop_requested=True):
+    if not (
+        row.filter(status=Plan.Status.QUEUED).update(status=Plan.Status.CANCELLED)
+        or row.filter(status=Plan.Status.RUNNING).update(stop_requested=True)
+    ):
         raise Conflict(f"Plan {plan.pk} has already ended.")
+    audit.record(plan, "stopped it")

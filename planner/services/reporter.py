@@ -1,19 +1,17 @@
 """A running plan's heartbeat, progress and stop signal."""
 
-import logging
 import threading
 
-from django.db import DatabaseError, connection
+from django.db import connection
 from django.db.models import QuerySet
 from django.db.models.functions import Now
 
 import optimizer
 from planner.models import Plan
+from planner.services.claims import NO_DATABASE
 
 BEAT_SECONDS = 0.25
 LONGEST_HISTORY = 200
-
-logger = logging.getLogger(__name__)
 
 
 class Stopped(Exception):
@@ -65,7 +63,7 @@ class Reporter:
             try:
                 self._held.update(heartbeat=Now(), history=self.history, **self._latest)
                 self._must_stop = not self._held.filter(stop_requested=False).exists()
-            except DatabaseError as error:
-                logger.warning("A plan's heartbeat was not written: %s", error)
+            except NO_DATABASE:
+                # The supervisor reports the outage, and the search goes on through it.
                 connection.close()
         connection.close()

@@ -2,6 +2,7 @@
 
 import logging
 
+from django.db import connection
 from django.db.models import QuerySet
 
 import optimizer
@@ -9,7 +10,7 @@ from optimizer.phrases import figure
 from optimizer.problem import Place
 from planner.models import Plan, Stop
 from planner.services.arranging import Arranging
-from planner.services.claims import claim
+from planner.services.claims import NO_DATABASE, claim, patiently
 from planner.services.frozen import frozen_problem
 from planner.services.reporter import Reporter, Stopped
 from planner.services.results import Result, store_result
@@ -19,14 +20,27 @@ from planner.travel.osrm import RoadError
 logger = logging.getLogger(__name__)
 
 
-def run_plan(plan_id: int) -> None:
+def run_plan(plan_id: int) -> bool:
+    """Whether it was there to be run."""
     held = claim(plan_id)
     if held is None:
-        return
+        return False
+    try:
+        _run(held, plan_id)
+    except NO_DATABASE:
+        # Its heartbeat has stopped, so it will be queued again.
+        logger.error("Plan %s was cut off from the database.", plan_id)
+        connection.close()
+    return True
+
+
+def _run(held: QuerySet[Plan], plan_id: int) -> None:
     try:
         with Reporter(held) as reporter:
             result = _search(held, reporter)
-        store_result(held=held, result=result, history=reporter.history)
+        patiently(lambda: store_result(held=held, result=result, history=reporter.history))
+    except NO_DATABASE:
+        raise
     except (Stopped, Plan.DoesNotExist):
         held.update(status=Plan.Status.CANCELLED)
     except RoadError as error:

@@ -9,7 +9,7 @@ from django.utils import timezone
 from planner import bulk
 from planner.models import Adjustment, Company, Contractor, Route, Statement
 from planner.reports.statements import account, published_routes
-from planner.services import Conflict, Refused
+from planner.services import Conflict, Refused, audit
 from planner.services.locks import lock_statements
 
 
@@ -37,7 +37,7 @@ def open_statement(
         Company.load(),
         published_routes(payee).filter(plan__date__range=(first_day, last_day)),
     )
-    return Statement.objects.create(
+    statement = Statement.objects.create(
         **period,
         contractor_code=names[0],
         contractor_name=names[1],
@@ -45,16 +45,21 @@ def open_statement(
         distance_unit=company.distance_unit,
         created_by=by,
     )
+    audit.record(statement, f"opened it for {first_day} to {last_day}", by)
+    return statement
 
 
 @transaction.atomic
 def adjust(*, statement: Statement, amount: Decimal, reason: str, by: str = "") -> Adjustment:
+    audit.record(statement, f"adjusted it by {amount:+.2f}: {reason}", by)
     return _held_open(statement).adjustments.create(amount=amount, reason=reason, created_by=by)
 
 
 @transaction.atomic
 def remove_adjustment(*, statement: Statement, adjustment_id: int) -> None:
-    _held_open(statement).adjustments.filter(pk=adjustment_id).delete()
+    for each in _held_open(statement).adjustments.filter(pk=adjustment_id):
+        audit.record(statement, f"removed the adjustment of {each.amount:+.2f}: {each.reason}")
+        each.delete()
 
 
 @transaction.atomic
@@ -64,11 +69,13 @@ def set_invoice(
     statement = _held_open(statement)
     statement.invoiced, statement.invoice_number = invoiced, invoice_number
     statement.save(update_fields=["invoiced", "invoice_number"])
+    audit.record(statement, f"entered the invoice “{invoice_number}” for {invoiced or 'nothing'}")
     return statement
 
 
 @transaction.atomic
 def discard(*, statement: Statement) -> None:
+    audit.record(statement, "discarded it")
     _held_open(statement).delete()
 
 
@@ -95,6 +102,7 @@ def settle(*, statement: Statement, total: Decimal | None = None, by: str = "") 
     bulk.insert(found.lines)
     statement.settled_at, statement.settled_by = timezone.now(), by
     statement.save(update_fields=["settled_at", "settled_by"])
+    audit.record(statement, f"settled it for {found.total:.2f} {statement.currency}", by)
     return statement
 
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import F
 from django.db.models.functions import Now
 
@@ -19,8 +19,8 @@ import optimizer
 from optimizer.formats.problem_json import vehicle_from_json, vehicle_to_json
 from planner.models import Company, Depot, InternalVehicle, Study, StudyDay
 from planner.reports.selection import Selection
-from planner.services import Refused
-from planner.services.claims import MOST_ATTEMPTS, SILENCE, enqueue_once
+from planner.services import Refused, queueing
+from planner.services.claims import MOST_ATTEMPTS, NO_DATABASE, SILENCE, patiently
 from planner.services.day import as_vehicle
 from planner.services.fleet_use import HELD
 from planner.services.frozen import frozen_problem
@@ -92,11 +92,11 @@ def stop_study(*, study: Study) -> None:
 def resume() -> None:
     """Queue the next day, unless one is under way. Studies take one worker between them."""
     if _open_days().exists() and not _is_busy():
-        enqueue_once("planner.tasks.study_a_day")
+        queueing.enqueue_once("study_a_day", queue=queueing.LONG)
 
 
 def study_a_day() -> None:
-    """Then it queues itself behind whatever waits, so that a dispatcher's plan comes first."""
+    """Then it queues itself behind whatever waits."""
     with transaction.atomic():
         lock_studies()
         day = None if _is_busy() else _open_days().order_by("study", "date").first()
@@ -109,10 +109,13 @@ def study_a_day() -> None:
         fields = _compare(day) if day.attempts < MOST_ATTEMPTS else fields
     except optimizer.ProblemError as error:
         fields = {"obstacle": f"Not compared: {error}."}
+    except NO_DATABASE:
+        # The day is taken up again once its beat is missed.
+        raise
     except Exception as error:
         logger.exception("Study %s failed on %s.", day.study_id, day.date)
         fields = {"obstacle": f"The search failed ({type(error).__name__})."}
-    held.filter(study__is_stopped=False).update(**fields, is_done=True)
+    patiently(lambda: held.filter(study__is_stopped=False).update(**fields, is_done=True))
     held.update(begun_at=None)
     resume()
 
@@ -176,5 +179,9 @@ class _Beat:
 
     def __call__(self, _: optimizer.Progress) -> bool:
         if time.monotonic() - self._last > BEAT_SECONDS:
-            self._last, self._is_over = time.monotonic(), not self._held.update(begun_at=Now())
+            self._last = time.monotonic()
+            try:
+                self._is_over = not self._held.update(begun_at=Now())
+            except NO_DATABASE:
+                connection.close()
         return self._is_over

@@ -3,7 +3,7 @@
 from django.db import connection, models
 
 from planner.models import Delivery, Plan, Route, Stop
-from planner.services import Conflict
+from planner.services import Conflict, audit
 
 
 def take_turn(plan: Plan, revision: int | None) -> Plan:
@@ -21,6 +21,7 @@ def note_change(plan: Plan, by: str, text: str, **fields: object) -> None:
     for name, value in fields.items():
         setattr(plan, name, value)
     plan.save(update_fields=list(fields))
+    audit.record(plan, text, by)
 
 
 def editable(plan: Plan, by: str) -> Plan:

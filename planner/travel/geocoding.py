@@ -8,11 +8,11 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet
-from django_q.tasks import async_task
 from geopy.exc import GeopyError
 from geopy.geocoders import Nominatim
 
 from planner.models import Customer, Depot, Geocode
+from planner.services import queueing
 from planner.services.locks import geocoding_turn
 from planner.travel.nearness import FAR_KM, Nearness, km_between
 
@@ -37,7 +37,7 @@ def waiting() -> QuerySet[Customer]:
 
 def start() -> None:
     if settings.NOMINATIM_URL and waiting().exists():
-        transaction.on_commit(lambda: async_task("planner.tasks.geocode", save=False))
+        transaction.on_commit(lambda: queueing.enqueue_once("geocode", queue=queueing.SHORT))
 
 
 def last_error() -> str:

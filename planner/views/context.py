@@ -1,4 +1,4 @@
-"""What every part of the board is rendered with."""
+"""What the parts of the day page are rendered with."""
 
 from typing import Any
 
@@ -7,6 +7,12 @@ from django.http import HttpRequest
 from planner.board import Board
 from planner.models import Plan
 from planner.services.planning import usual_travel
+from planner.services.presence import lacks_worker
+from planner.views.chart import cost_chart
+
+
+def progress_context(plan: Plan) -> dict[str, Any]:
+    return {"plan": plan, "chart": cost_chart(plan), "lacks_worker": lacks_worker(plan)}
 
 
 def board_context(request: HttpRequest, board: Board) -> dict[str, Any]:

@@ -17,8 +17,7 @@ from planner.services.day import available_vehicles, open_orders
 from planner.services.planning import usual_travel
 from planner.services.staleness import staleness
 from planner.views import tabs
-from planner.views.chart import cost_chart
-from planner.views.context import board_context
+from planner.views.context import board_context, progress_context
 from planner.views.dates import asked_date
 from planner.views.setup import steps
 
@@ -70,7 +69,7 @@ def render_day(request: HttpRequest, date: datetime.date, **more: Any) -> HttpRe
     else:
         context["map"] = maps.orders_map(company, date)
     if plan and plan.is_active:
-        context["chart"] = cost_chart(plan)
+        context |= progress_context(plan)
     if not plan and not (context["depot_count"] and Order.objects.exists()):
         context["steps"] = [step for step in steps(request) if step.kind is not CUSTOMERS]
     context |= tabs.tab_context(request, date, company) | more

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection
 from typing import Any
 
-from django.contrib.auth.decorators import permission_required
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, render
 from django.template.loader import get_template, render_to_string
@@ -25,7 +24,6 @@ ACTIONS: dict[str, Callable[..., editing.Done]] = {
 
 
 @require_POST
-@permission_required("planner.change_plan", raise_exception=True)
 def edit(request: HttpRequest, plan_id: int) -> HttpResponse:
     plan = _finished(plan_id)
     try:

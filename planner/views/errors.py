@@ -1,5 +1,6 @@
 """What Django answers when no view does: a page, or under /api/ the API's shape of error."""
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
@@ -18,6 +19,11 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     return refusal(request, 500, "Something went wrong", SERVER_ERROR)
+
+
+def locked_out(request: HttpRequest, *_: object) -> HttpResponse:
+    minutes = settings.AXES_COOLOFF_TIME.seconds // 60
+    return refusal(request, 429, "Too many tries", f"Wait {minutes} minutes, then log in again.")
 
 
 def refusal(request: HttpRequest, status: int, title: str, text: str) -> HttpResponse:

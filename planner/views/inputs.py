@@ -3,7 +3,6 @@
 import datetime
 
 from django.contrib import messages
-from django.contrib.auth.decorators import permission_required
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -34,7 +33,6 @@ def save_order(request: HttpRequest, date: datetime.date) -> HttpResponse:
 
 
 @require_POST
-@permission_required("planner.change_order", raise_exception=True)
 def change_order(request: HttpRequest, date: datetime.date, order_id: int) -> HttpResponse:
     order, action = get_object_or_404(Order, pk=order_id), request.POST.get("action")
     try:
@@ -54,7 +52,6 @@ def change_order(request: HttpRequest, date: datetime.date, order_id: int) -> Ht
 
 
 @require_POST
-@permission_required("planner.add_absence", raise_exception=True)
 def vehicle_availability(
     request: HttpRequest, date: datetime.date, vehicle_id: int
 ) -> HttpResponse:
@@ -62,7 +59,6 @@ def vehicle_availability(
 
 
 @require_POST
-@permission_required("planner.add_dayoff", raise_exception=True)
 def contractor_availability(
     request: HttpRequest, date: datetime.date, contractor_id: int
 ) -> HttpResponse:

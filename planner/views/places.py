@@ -2,7 +2,6 @@
 
 from django.conf import settings
 from django.contrib import messages
-from django.contrib.auth.decorators import permission_required
 from django.db.models import Exists, Min, OuterRef, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -52,7 +51,6 @@ def places(request: HttpRequest) -> HttpResponse:
 
 
 @require_POST
-@permission_required("planner.change_customer", raise_exception=True)
 def pin(request: HttpRequest, customer_id: int) -> HttpResponse:
     customer = get_object_or_404(Customer, pk=customer_id)
     try:
@@ -70,7 +68,6 @@ def pin(request: HttpRequest, customer_id: int) -> HttpResponse:
 
 
 @require_POST
-@permission_required("planner.change_customer", raise_exception=True)
 def look_up(request: HttpRequest) -> HttpResponse:
     geocoding.start()
     return redirect("places")

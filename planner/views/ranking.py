@@ -5,7 +5,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.contrib.auth.decorators import permission_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
@@ -53,7 +52,6 @@ def ranking(request: HttpRequest) -> HttpResponse:
 
 
 @require_POST
-@permission_required("planner.change_company", raise_exception=True)
 def set_weights(request: HttpRequest) -> HttpResponse:
     form = WeightsForm(request.POST)
     if not form.is_valid():
@@ -62,7 +60,6 @@ def set_weights(request: HttpRequest) -> HttpResponse:
 
 
 @require_POST
-@permission_required("planner.change_company", raise_exception=True)
 def set_judgments(request: HttpRequest) -> HttpResponse:
     form = JudgmentsForm(request.POST)
     if not form.is_valid():

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.contrib import messages
-from django.contrib.auth.decorators import permission_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -33,7 +32,6 @@ def send(request: HttpRequest, plan_id: int) -> HttpResponse:
 
 
 @require_POST
-@permission_required("planner.add_driverlink", raise_exception=True)
 def links(request: HttpRequest, plan_id: int) -> HttpResponse:
     """For the route named by `make` or `revoke`, or with `make=all` for every route."""
     plan = get_object_or_404(Plan.objects.light(), pk=plan_id)

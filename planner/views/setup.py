@@ -52,7 +52,7 @@ def next_step(kind: Kind) -> str:
 
 def _step(request: HttpRequest, kind: Kind) -> Step:
     name = "contractor" if kind is CONTRACTED_VEHICLES else kind.model._meta.model_name
-    may_add = request.user.is_staff and request.user.has_perm(f"planner.add_{name}")
+    may_add = request.user.has_perm(f"planner.add_{name}")
     return Step(
         kind,
         PURPOSES[kind.name],

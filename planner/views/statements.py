@@ -5,7 +5,6 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.contrib.auth.decorators import permission_required
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.db.models import OuterRef, Subquery, Sum
@@ -92,7 +91,6 @@ def overview(request: HttpRequest) -> HttpResponse:
 
 
 @require_POST
-@permission_required("planner.add_statement", raise_exception=True)
 def open_statement(request: HttpRequest) -> HttpResponse:
     try:
         asked = _cleaned(OpeningForm(request.POST))

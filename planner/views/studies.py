@@ -3,7 +3,6 @@
 import datetime
 
 from django import forms
-from django.contrib.auth.decorators import permission_required
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -80,7 +79,6 @@ def study(request: HttpRequest, study_id: int) -> HttpResponseBase:
 
 
 @require_POST
-@permission_required("planner.add_study", raise_exception=True)
 def stop(request: HttpRequest, study_id: int) -> HttpResponse:
     chosen = get_object_or_404(Study, pk=study_id)
     studies.stop_study(study=chosen)

@@ -1,10 +1,13 @@
 import os
 import shutil
+import socket
 from contextlib import closing
 
+import psycopg
 import pytest
 from playwright.sync_api import sync_playwright
 
+from planner.runtime.postgres import DATA, DATABASE, LOG, USER, EmbeddedPostgres
 from tests.end_to_end.browsing import FAULTS, watched
 from tests.end_to_end.installation import PASSWORD, Installation
 
@@ -32,6 +35,28 @@ def demo(site, demo_data):
     home, site.token = demo_data
     shutil.copytree(home, site.home)
     return site
+
+
+@pytest.fixture
+def database_url(tmp_path):
+    """Another PostgreSQL, on loopback, with a password and a user that only owns its database."""
+    server = EmbeddedPostgres(tmp_path / "other server")
+    server.join()
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    with psycopg.connect(
+        host=server.socket_folder, user=USER, dbname=DATABASE, autocommit=True
+    ) as root:
+        root.execute("CREATE ROLE planner LOGIN PASSWORD 'a/b'")
+        root.execute("CREATE DATABASE plans OWNER planner")
+    server.leave()
+    hba = tmp_path / "other server/postgres/data/pg_hba.conf"
+    hba.write_text("host plans planner 127.0.0.1/32 scram-sha-256")
+    programs = server.programs()
+    options = f"--options=-h 127.0.0.1 -k '' -p {port}"
+    assert programs.run("pg_ctl", "start", DATA, LOG, options).returncode == 0
+    yield f"postgresql://planner:a%2Fb@127.0.0.1:{port}/plans"
+    server.stop()
 
 
 @pytest.fixture

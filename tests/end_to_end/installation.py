@@ -7,11 +7,16 @@ import signal
 import subprocess
 import sys
 import time
+import urllib.error
 import urllib.request
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import psutil
+import psycopg
+from psycopg.conninfo import make_conninfo
+
+from planner.runtime.postgres import DATABASE, USER, EmbeddedPostgres
 
 CHECKOUT = Path(__file__).parents[2]
 PASSWORD = "of the demo"
@@ -25,8 +30,13 @@ def wait_for(condition, seconds=120):
     return result
 
 
+def age(process):
+    return process.create_time(), process.pid
+
+
 class Installation:
     def __init__(self, folder, command=(sys.executable, CHECKOUT / "manage.py"), **environment):
+        folder.mkdir(exist_ok=True)
         self.folder, self.command = folder, command
         self.home = folder / "my data"
         self.environment = {**os.environ, "FLEETPLAN_HOME": str(self.home), **environment}
@@ -45,18 +55,21 @@ class Installation:
         )
 
     def up(self, *arguments):
+        self.start("up", "--port", "0", *arguments)
+        self.address = re.search(r"http://\S+", self.output)[0]
+
+    def start(self, *arguments):
         with (self.folder / "output").open("w") as output:
             self.process = subprocess.Popen(
-                [*self.command, "up", "--port", "0", *arguments],
+                [*self.command, *arguments],
                 env=self.environment,
                 cwd=self.folder,
                 stdout=output,
                 stderr=output,
                 start_new_session=True,
             )
-        wait_for(lambda: "running at" in self.output or self.process.poll() is not None)
+        wait_for(lambda: "Press Ctrl-C" in self.output or self.process.poll() is not None)
         assert self.process.poll() is None, self.output
-        self.address = re.search(r"http://\S+", self.output)[0]
 
     def api(self, path, body=None):
         self.token = self.token or self.run("token", "admin").stdout.strip()
@@ -74,6 +87,44 @@ class Installation:
     def start_plan(self, seconds):
         date = self.api("orders/?page_size=1")["results"][0]["date"]
         return f"plans/{self.api('plans/', {'date': date, 'seconds': seconds})['id']}/"
+
+    def workers(self):
+        """Each one's processes: its guard, then the one that runs tasks, then django-q2's own."""
+        guards = [
+            each for each in psutil.Process(self.process.pid).children() if "-c" in each.cmdline()
+        ]
+        return [[guard, *sorted(guard.children(), key=age)] for guard in sorted(guards, key=age)]
+
+    def kill(self):
+        """As a power cut would."""
+        self.note_processes()
+        for process in self.survivors():
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        self.process.wait()
+
+    @contextmanager
+    def database_held(self):
+        """Keeps the embedded server up between commands."""
+        server = EmbeddedPostgres(self.home)
+        server.join()
+        try:
+            yield
+        finally:
+            server.leave()
+
+    def sql(self, query):
+        host = EmbeddedPostgres(self.home).socket_folder
+        embedded = make_conninfo(host=host, user=USER, dbname=DATABASE)
+        with psycopg.connect(self.environment.get("DATABASE_URL", embedded)) as connection:
+            cursor = connection.execute(query)
+            return cursor.fetchall() if cursor.description else None
+
+    def health(self):
+        try:
+            return 200, json.loads(self.fetch(f"{self.address}healthz"))
+        except urllib.error.HTTPError as error:
+            return error.code, json.load(error)
 
     def note_processes(self):
         """Remember everything that it has started, PostgreSQL too."""

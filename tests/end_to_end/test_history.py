@@ -3,14 +3,17 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.end_to_end.browsing import amount, log_in
 from tests.end_to_end.installation import CHECKOUT, wait_for
 
 
+@pytest.mark.skipif(not all(map(shutil.which, ("curl", "jq"))), reason="It needs curl and jq.")
 def test_the_walk_through_in_the_docs_runs(demo):
     script = re.search(r"```sh\n(.*?)```", (CHECKOUT / "docs/api.md").read_text(), re.DOTALL)[1]
     demo.up()

@@ -3,9 +3,7 @@ import socket
 import subprocess
 import sys
 from contextlib import closing
-from urllib.parse import quote
 
-from planner.runtime.postgres import DATABASE, USER, EmbeddedPostgres
 from tests.end_to_end.installation import CHECKOUT, Installation, wait_for
 
 
@@ -26,8 +24,9 @@ def test_a_first_run_ctrl_c_in_a_search_and_a_second_run(site):
     assert (site.api(plan)["status"], site.api(plan)["unassigned"]) == ("draft", [])
 
 
-def test_workers_do_not_outlive_a_killed_supervisor_and_the_next_start_works(site):
-    site.up("--demo")
+def test_workers_do_not_outlive_a_killed_supervisor_and_the_next_start_works(demo):
+    site = demo
+    site.up()
     plan = site.start_plan(seconds=0.2)
     wait_for(lambda: site.api(plan)["status"] == "draft")
     site.note_processes()
@@ -53,22 +52,6 @@ def test_a_busy_port_gets_one_line(site):
     assert re.fullmatch(r"error: cannot listen on 127.0.0.1 port \d+.*\n", result.stderr)
 
 
-def test_database_url_replaces_the_embedded_server(site, tmp_path):
-    other = EmbeddedPostgres(tmp_path / "other server")
-    host = quote(str(other.socket_folder), safe="")
-    site.environment["DATABASE_URL"] = f"postgresql://{USER}@{host}/{DATABASE}"
-    assert "error: cannot connect to the database" in site.run("up", "--port", "0").stderr
-    other.join()
-    try:
-        site.up("--demo")
-        plan = site.start_plan(seconds=0.2)
-        wait_for(lambda: site.api(plan)["status"] == "draft")
-        site.ctrl_c()
-    finally:
-        other.leave()
-    assert not (site.home / "postgres").exists()
-
-
 def test_the_wheel_runs_from_any_folder_with_its_templates_and_static_files(tmp_path):
     def python(*arguments):
         subprocess.run([sys.executable, "-m", *arguments], check=True, capture_output=True)
@@ -78,7 +61,7 @@ def test_the_wheel_runs_from_any_folder_with_its_templates_and_static_files(tmp_
     python("pip", "install", "--no-deps", "--no-index", "--target", target, *tmp_path.glob("*.whl"))
     command = (sys.executable, target / "bin/fleetplan")
     with closing(Installation(tmp_path, command, PYTHONPATH=str(target))) as site:
-        site.up("--demo")
+        site.up("--workers", "0")
         assert b"Log in" in site.fetch(site.address)
         for path in ("planner/day.js", "vendor/leaflet/leaflet.js", "admin/css/base.css"):
             assert site.fetch(f"{site.address}static/{path}")

@@ -1,14 +1,26 @@
 """A company small enough to check on paper: each order is too heavy to share a vehicle."""
 
 import datetime
+from decimal import Decimal
 from types import SimpleNamespace
 
 import pytest
 from rest_framework.authtoken.models import Token
 from rest_framework.test import APIClient
 
-from planner.models import ContractedVehicle, Contractor, Customer, Depot, InternalVehicle, Order
+from planner.models import (
+    Absence,
+    ContractedVehicle,
+    Contractor,
+    Customer,
+    DayOff,
+    Depot,
+    InternalVehicle,
+    Order,
+)
+from planner.services import editing, statements, studies
 from planner.services.planning import queue_plan
+from planner.services.publishing import publish
 from planner.services.running import run_plan
 
 DATE = datetime.date(2027, 3, 4)
@@ -67,6 +79,32 @@ def planned():
         return plan
 
     return plan_day
+
+
+@pytest.fixture
+def ids(busy, planned):
+    """One of everything, by the API's name for its list."""
+    record = publish(plan=planned())
+    draft = editing.move(plan=record, order="A", to=2).plan
+    period = {"first_day": DATE, "last_day": DATE}
+    statement = statements.open_statement(payee=busy.contractor.pk, **period)
+    records = {
+        "depots": [busy.depot],
+        "customers": [busy.near],
+        "orders": busy.orders,
+        "vehicles": [busy.van],
+        "contractors": [busy.contractor],
+        "contracted-vehicles": [busy.offer],
+        "absences": [
+            Absence.objects.create(vehicle=busy.van, first_day="2020-01-01", last_day="2020-01-01")
+        ],
+        "days-off": [DayOff.objects.create(contractor=busy.contractor, date="2020-01-01")],
+        "plans": [draft, record],
+        "routes": [*draft.routes.all(), *record.routes.all()],
+        "statements": [statement],
+        "studies": [studies.start_study(**period, remove=[busy.van], daily_cost=Decimal(1))],
+    }
+    return {name: [each.pk for each in some] for name, some in records.items()}
 
 
 @pytest.fixture

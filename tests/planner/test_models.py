@@ -6,6 +6,7 @@ from django.core.management import call_command
 from django.db import IntegrityError
 
 from planner.models import ContractedVehicle, Customer, Delivery, Order, Plan, Route
+from tests.planner.conftest import DATE
 
 
 def test_the_migrations_match_the_models(db, capsys):
@@ -43,3 +44,14 @@ def test_one_kind_of_vehicle_has_one_rate_card_at_a_time(firm):
     firm.offer.valid_until = new_year - datetime.timedelta(days=1)
     firm.offer.save()
     later.full_clean()
+
+
+@pytest.mark.django_db(transaction=True)
+def test_plans_from_before_the_reports_get_their_figures_by_migration(firm, planned):
+    Order.objects.create(reference="O3", customer=firm.far, date=DATE, weight=5000)
+    plan = planned()
+    call_command("migrate", "planner", "0004", verbosity=0)
+    call_command("migrate", verbosity=0)
+    plan.refresh_from_db()
+    figures = list(plan.routes.values_list("payee", "stop_count"))
+    assert (figures, plan.unassigned_orders) == ([(None, 1), (firm.contractor.pk, 1)], 1)

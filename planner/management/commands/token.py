@@ -13,9 +13,14 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("user", metavar="USER")
+        parser.add_argument("--revoke", action="store_true", help="end it, and print none")
 
     def handle(self, *args: Any, **options: Any) -> None:
         require_schema()
+        if options["revoke"] and User.objects.filter(username=options["user"]).exists():
+            count, _ = Token.objects.filter(user__username=options["user"]).delete()
+            self.stdout.write("The token is revoked." if count else "That user has no token.")
+            return
         user = User.objects.filter(username=options["user"], is_active=True).first()
         if user is None:
             raise CommandError(f"there is no active user {options['user']!r}", returncode=2)

@@ -56,6 +56,7 @@ def test_lists_are_paged_filtered_and_searched(api, firm):
         ("orders", {"window_start": "10:00", "window_end": "09:00"}, "cannot be before"),
         ("customers", {"lat": 50}, "both a latitude"),
         ("depots", {"lat": "nan"}, "lat"),
+        ("depots", {"lon": False}, "lon"),
         ("vehicles", {"fixed_cots": 5}, "The nearest is “fixed_cost”"),
         (
             "vehicles",

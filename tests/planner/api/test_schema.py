@@ -3,7 +3,6 @@
 import json
 import re
 from contextlib import suppress
-from decimal import Decimal
 
 import pytest
 import schemathesis
@@ -16,9 +15,6 @@ from hypothesis.errors import Unsatisfiable
 from schemathesis import GenerationMode
 from schemathesis.core.control import SkipTest
 
-from planner.models import Absence, DayOff
-from planner.services import editing, statements, studies
-from planner.services.publishing import publish
 from tests.planner.conftest import DATE
 
 EXAMPLES = 6
@@ -44,31 +40,6 @@ def test_the_docs_come_from_this_site_alone(admin_client):
     sources = re.findall(r'(?:src|href)="([^"]+)"', page)
     assert len(sources) > 3
     assert all(each[0] == "/" and admin_client.get(each).status_code == 200 for each in sources)
-
-
-@pytest.fixture
-def ids(busy, planned):
-    record = publish(plan=planned())
-    draft = editing.move(plan=record, order="A", to=2).plan
-    period = {"first_day": DATE, "last_day": DATE}
-    statement = statements.open_statement(payee=busy.contractor.pk, **period)
-    records = {
-        "depots": [busy.depot],
-        "customers": [busy.near],
-        "orders": busy.orders,
-        "vehicles": [busy.van],
-        "contractors": [busy.contractor],
-        "contracted-vehicles": [busy.offer],
-        "absences": [
-            Absence.objects.create(vehicle=busy.van, first_day="2020-01-01", last_day="2020-01-01")
-        ],
-        "days-off": [DayOff.objects.create(contractor=busy.contractor, date="2020-01-01")],
-        "plans": [draft, record],
-        "routes": [*draft.routes.all(), *record.routes.all()],
-        "statements": [statement],
-        "studies": [studies.start_study(**period, remove=[busy.van], daily_cost=Decimal(1))],
-    }
-    return {name: [each.pk for each in some] for name, some in records.items()}
 
 
 @pytest.mark.parametrize("mode", GenerationMode)

@@ -1,0 +1,49 @@
+"""Users, their tokens, and the change log."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.contrib.auth import admin as django_admin
+from django.contrib.auth.models import User
+from django.db.models import QuerySet
+from django.forms import CheckboxSelectMultiple
+from django.http import HttpRequest
+
+from planner.admin.common import ReadOnly, RecordAdmin
+from planner.models import AuditEntry
+
+admin.site.unregister(User)
+
+
+@admin.register(User)
+class UserAdmin(django_admin.UserAdmin):
+    """Roles alone decide, so Django's staff flag and single permissions are not shown."""
+
+    list_display = ["username", "roles", "is_active", "last_login"]
+    list_filter = ["groups", "is_active"]
+    filter_horizontal = []
+    add_fieldsets = ((None, {"fields": ("username", "password1", "password2", "groups")}),)
+    fieldsets = [
+        (None, {"fields": ["username", "password", ("first_name", "last_name"), "email"]}),
+        ("Access", {"fields": ["is_active", "groups", "is_superuser"]}),
+    ]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet:
+        return super().get_queryset(request).prefetch_related("groups")
+
+    def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+        words = "With none, the user can log in and sees nothing."
+        return db_field.formfield(widget=CheckboxSelectMultiple, label="Roles", help_text=words)
+
+    def roles(self, user: User) -> str:
+        return ", ".join(
+            ["superuser"] * user.is_superuser + [str(each) for each in user.groups.all()]
+        )
+
+
+@admin.register(AuditEntry)
+class AuditAdmin(ReadOnly, RecordAdmin):
+    list_display = ["at", "user", "subject", "text"]
+    list_display_links = None
+    list_filter = ["kind", "at"]
+    search_fields = ["user", "subject", "text"]

@@ -1,0 +1,99 @@
+"""A backup is a ZIP of `manifest.json` and each table in the text form of PostgreSQL's COPY.
+
+pg_dump's files would tie it to the versions of PostgreSQL on both sides, and to their programs.
+"""
+
+import io
+import json
+import os
+import tempfile
+import zipfile
+from pathlib import Path
+from typing import Any
+
+from django.db import connection, transaction
+from django.db.migrations.recorder import MigrationRecorder
+from django.utils import timezone
+from psycopg import sql
+
+from planner import __version__
+from planner.runtime import SetupError
+
+FORMAT, MANIFEST = 1, "manifest.json"
+# By app, how its tables' names start. Sessions, tasks and failed logins are of no lasting use.
+KEPT = {
+    "planner": "planner_",
+    "auth": "auth_",
+    "authtoken": "authtoken_",
+    "admin": "django_admin_",
+    "contenttypes": "django_content_",
+}
+# Not the highest id: that of a deleted contractor lives on in its routes and statements.
+LAST_ID = "SELECT pg_sequence_last_value(pg_get_serial_sequence(%s, 'id')::regclass)"
+PASSING = ("planner_process", "planner_upload")
+
+
+def write(path: Path, *, may_make_folder: bool = False) -> None:
+    """One moment's state, while others go on working. The file appears whole or not at all."""
+    try:
+        if path.exists() and path.stat().st_size and not _is_backup(path):
+            raise SetupError(f"{path} is there already and is no backup. Choose another name.")
+        if may_make_folder:
+            path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent, prefix=".fleetplan-") as folder:
+            draft = Path(folder) / "backup"
+            draft.touch(0o600)
+            with draft.open("wb") as file:
+                with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+                    _dump(archive)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(path)
+    except OSError as error:
+        raise SetupError(f"the backup {path} cannot be written: {error.strerror}.") from None
+
+
+def kept_tables() -> list[str]:
+    names = connection.introspection.table_names()
+    return [each for each in names if each.startswith((*KEPT.values(),)) and each not in PASSING]
+
+
+def copy_statement(table: str, columns: list[str], direction: str) -> sql.Composed:
+    names = sql.SQL(", ").join(map(sql.Identifier, columns))
+    return sql.SQL("COPY {} ({}) {}").format(sql.Identifier(table), names, sql.SQL(direction))
+
+
+@transaction.atomic
+def _dump(archive: zipfile.ZipFile) -> None:
+    tables: dict[str, Any] = {}
+    with connection.cursor() as cursor, connection.wrap_database_errors:
+        cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        cursor.execute("SET LOCAL DateStyle = ISO; SET LOCAL extra_float_digits = 3")
+        for table in kept_tables():
+            columns = [
+                each.name for each in connection.introspection.get_table_description(cursor, table)
+            ]
+            with (
+                archive.open(f"{table}.tsv", "w", force_zip64=True) as member,
+                io.BufferedWriter(member, 2**20) as buffered,
+                cursor.copy(copy_statement(table, columns, "TO STDOUT")) as copy,
+            ):
+                for row in copy:
+                    buffered.write(row)
+            tables[table] = {"columns": columns, "rows": cursor.rowcount, "last_id": None}
+            if "id" in columns:
+                cursor.execute(LAST_ID, [table])
+                tables[table]["last_id"] = cursor.fetchone()[0]
+    applied = MigrationRecorder(connection).applied_migrations()
+    manifest = {
+        "fleetplan_backup": FORMAT,
+        "release": __version__,
+        "taken_at": timezone.now().isoformat(timespec="seconds"),
+        "migrations": sorted(key for key in applied if key[0] in KEPT),
+        "tables": tables,
+    }
+    archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
+
+
+def _is_backup(path: Path) -> bool:
+    return zipfile.is_zipfile(path) and zipfile.Path(path, MANIFEST).exists()

@@ -1,0 +1,124 @@
+"""Puts a backup in place of the database's contents, whole or not at all."""
+
+import json
+import zipfile
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.contrib.contenttypes.models import ContentType
+from django.db import DatabaseError, connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
+
+from planner.runtime import SetupError, backups, database, locks
+from planner.services import presence
+from planner.services.locks import schema_turn
+
+OURS = ("django_", "axes_", *backups.KEPT.values())
+DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError)
+FOREIGN_KEYS = """
+    SELECT conrelid::regclass::text, quote_ident(conname), pg_get_constraintdef(oid)
+    FROM pg_constraint WHERE contype = 'f' AND conrelid = ANY(%s::regclass[])
+"""
+
+quoted = connection.ops.quote_name
+
+
+def restore(path: Path, *, replace: bool, say: Callable[[str], None]) -> None:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            manifest = _manifest(archive, path)
+            with locks.site_lock(settings.FLEETPLAN_HOME):
+                database.connect()
+                with schema_turn():
+                    _make_way(replace, say)
+                    _load(archive, manifest)
+                    ContentType.objects.clear_cache()
+                    database.migrate()
+    except OSError as error:
+        raise SetupError(f"{path}: {error.strerror}.") from None
+    except DAMAGE as error:
+        raise SetupError(
+            f"{path} is no backup, or is damaged ({error}). Nothing was changed."
+        ) from None
+    say(f"Restored the backup of {manifest['taken_at']}. Its users and passwords now apply.")
+
+
+def _manifest(archive: zipfile.ZipFile, path: Path) -> Any:
+    manifest = json.loads(archive.read(backups.MANIFEST))
+    is_known = manifest["fleetplan_backup"] == backups.FORMAT
+    if not is_known or {tuple(key) for key in manifest["migrations"]} - database.known_migrations():
+        raise SetupError(f"{path} is from a newer release, {manifest['release']}. Upgrade first.")
+    if missing := {"taken_at", "tables"} - set(manifest):
+        raise KeyError(*missing)
+    return manifest
+
+
+def _make_way(replace: bool, say: Callable[[str], None]) -> None:
+    can_tell = "planner_process" in connection.introspection.table_names()
+    if can_tell and (running := presence.alive().values_list("name", flat=True).first()):
+        raise SetupError(f"Fleetplan is using this database, as process {running}. Stop it first.")
+    if not _has_data():
+        return
+    if not replace:
+        raise SetupError(
+            "this installation has data, and nothing was changed. "
+            "--replace backs that up and then replaces it."
+        )
+    name = f"before-restore-{timezone.now():%Y%m%d-%H%M%S-%f}.zip"
+    backups.write(path := settings.FLEETPLAN_HOME / "backups" / name, may_make_folder=True)
+    say(f"The data that was here is in {path}")
+
+
+def _has_data() -> bool:
+    """More than the one user that a first start makes."""
+    with connection.cursor() as cursor:
+        for table in backups.kept_tables():
+            if table.startswith("planner_") or table == "auth_user":
+                cursor.execute(f"SELECT FROM {quoted(table)} LIMIT 2")
+                if cursor.rowcount > (table == "auth_user"):
+                    return True
+    return False
+
+
+def _load(archive: zipfile.ZipFile, manifest: Any) -> None:
+    """Into the schema that the backup had, which migrations then bring up to date."""
+    try:
+        with transaction.atomic(), connection.cursor() as cursor, connection.wrap_database_errors:
+            for table in connection.introspection.table_names():
+                if table.startswith(OURS):
+                    cursor.execute(f"DROP TABLE {quoted(table)} CASCADE")
+            latest = dict(sorted(manifest["migrations"]))
+            MigrationExecutor(connection).migrate(list(latest.items()))
+            tables = backups.kept_tables()
+            # Checked once at the end, they take seconds. Row by row, they take minutes.
+            cursor.execute(FOREIGN_KEYS, [tables])
+            keys = cursor.fetchall()
+            for table, name, _ in keys:
+                cursor.execute(f"ALTER TABLE {table} DROP CONSTRAINT {name}")
+            for table in tables:
+                _fill(cursor, archive, table, manifest["tables"][table])
+            for table, name, definition in keys:
+                cursor.execute(f"ALTER TABLE {table} ADD CONSTRAINT {name} {definition}")
+            cursor.execute(f"ANALYZE {', '.join(map(quoted, tables))}")
+    except DatabaseError as error:
+        cause = str(error).partition("\n")[0]
+        raise SetupError(
+            f"the backup could not be loaded ({cause}). Nothing was changed."
+        ) from None
+
+
+def _fill(cursor: Any, archive: zipfile.ZipFile, table: str, entry: Any) -> None:
+    statement = backups.copy_statement(table, entry["columns"], "FROM STDIN")
+    with archive.open(f"{table}.tsv") as member, cursor.copy(statement) as copy:
+        while block := member.read(2**20):
+            copy.write(block)
+    if cursor.rowcount != entry["rows"]:
+        raise ValueError(f"{table} has {cursor.rowcount} rows of {entry['rows']}")
+    if entry["last_id"]:
+        cursor.execute(
+            "SELECT setval(pg_get_serial_sequence(%s, 'id'), %s)", [table, entry["last_id"]]
+        )

@@ -1,0 +1,21 @@
+"""Brings the database up to this release."""
+
+from collections.abc import Callable
+
+from django.conf import settings
+
+from planner.runtime import backups, database
+from planner.services.locks import schema_turn
+
+
+def upgrade(say: Callable[[str], None]) -> None:
+    """Data that is there is backed up first."""
+    database.connect()
+    with schema_turn():
+        applied = database.refuse_newer()
+        if applied and database.is_behind():
+            # Named after the schema, so that a migration that keeps failing cannot fill the disk.
+            path = settings.FLEETPLAN_HOME / "backups" / f"before-upgrade-{max(applied)[:4]}.zip"
+            backups.write(path, may_make_folder=True)
+            say(f"Upgrading the database. Its backup is {path}")
+        database.migrate()

@@ -1,0 +1,94 @@
+"""The change log: who changed rates, settings, plans and statements."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Model
+from django.db.models.signals import post_save, pre_delete, pre_save
+from django.http import HttpRequest
+
+from planner.models import (
+    AuditEntry,
+    Company,
+    ContractedVehicle,
+    Contractor,
+    InternalVehicle,
+    Plan,
+    Statement,
+)
+
+Kind = AuditEntry.Kind
+WATCHED: dict[type[Model], str] = {
+    InternalVehicle: Kind.RATES,
+    Contractor: Kind.RATES,
+    ContractedVehicle: Kind.RATES,
+    Company: Kind.SETTINGS,
+}
+KINDS = WATCHED | {Plan: Kind.PLAN, Statement: Kind.STATEMENT}
+NOBODY = "(command line)"
+
+_request: ContextVar[HttpRequest | None] = ContextVar("request", default=None)
+
+
+@contextmanager
+def during(request: HttpRequest) -> Iterator[None]:
+    """The request, not its user: the API learns only later whose token it is."""
+    token = _request.set(request)
+    try:
+        yield
+    finally:
+        _request.reset(token)
+
+
+def record(subject: Model, text: str, by: str = "") -> None:
+    request = _request.get()
+    user = by or (request.user.get_username() if request else NOBODY)
+    is_named = type(subject) in (Plan, Statement, Company)
+    name = str(subject) if is_named else f"{str(subject._meta.verbose_name).capitalize()} {subject}"
+    AuditEntry.objects.create(user=user, kind=KINDS[type(subject)], subject=name, text=text)
+
+
+def record_fields(subject: Model, before: Mapping[str, Any] | None) -> None:
+    """`before` has the earlier values of the fields that may have changed, or is None if new."""
+    fields = [each for each in subject._meta.concrete_fields if not each.primary_key]
+    now = {each.name: getattr(subject, each.name) for each in fields}
+    if before is None:
+        given = (f"{name} {_shown(value)}" for name, value in now.items() if value)
+        record(subject, f"added it: {', '.join(given)}")
+    elif changes := [
+        f"{name} from {_shown(before[name])} to {_shown(value)}"
+        for name, value in now.items()
+        if _shown(before.get(name, value)) != _shown(value)
+    ]:
+        record(subject, f"changed {', '.join(changes)}")
+
+
+def watch_records() -> None:
+    """By signals, since the admin and the API save these with no service. Imports call in."""
+    for model in WATCHED:
+        pre_save.connect(_remember, model)
+        post_save.connect(_saved, model)
+        pre_delete.connect(_deleted, model)
+
+
+def _remember(sender: Any, instance: Any, **_: object) -> None:
+    stored = sender.objects.filter(pk=instance.pk).first() if instance.pk else None
+    names = [field.name for field in sender._meta.concrete_fields]
+    instance.audit_before = stored and {name: getattr(stored, name) for name in names}
+
+
+def _saved(instance: Any, **_: object) -> None:
+    record_fields(instance, instance.audit_before)
+
+
+def _deleted(instance: Model, **_: object) -> None:
+    record(instance, "deleted it")
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, Decimal):
+        return f"{value.normalize():f}"
+    return "nothing" if value in (None, "", []) else str(value)

@@ -1,0 +1,17 @@
+from django.db import DatabaseError, InterfaceError
+from django.http import HttpResponse, JsonResponse
+
+from planner.models import Plan
+from planner.services import presence
+
+
+def health() -> HttpResponse:
+    """200 if a plan could be made now, and else 503."""
+    try:
+        workers = presence.workers().count()
+        queued = Plan.objects.filter(status=Plan.Status.QUEUED).count()
+        state = {"database": True, "workers": workers, "queued": queued}
+    except (DatabaseError, InterfaceError):
+        state = {"database": False, "workers": 0, "queued": 0}
+    status = 200 if state["workers"] else 503
+    return JsonResponse(state, status=status, headers={"Cache-Control": "no-store"})

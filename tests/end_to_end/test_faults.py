@@ -1,0 +1,100 @@
+"""Real processes, killed. Each wait is at most the minute within which a plan must recover."""
+
+import signal
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+import psutil
+
+from planner.runtime import locks
+from tests.end_to_end import installation
+
+wait_for = partial(installation.wait_for, seconds=60)
+
+
+def row(site, plan, columns="status, attempts"):
+    return site.sql(f"SELECT {columns} FROM planner_plan WHERE id = {plan.split('/')[1]}")[0]
+
+
+def wait_until_running(site, plan, attempt=1):
+    """Gives the processes of its worker."""
+    wait_for(
+        lambda: row(site, plan, "status, attempts, history != '[]'") == ("running", attempt, True)
+    )
+    guard = int(row(site, plan, "worker")[0].rpartition(":")[2])
+    return next(each for each in site.workers() if each[0].pid == guard)
+
+
+def assert_ends_whole(site, plan):
+    site.api(f"{plan}stop/", {})
+    wait_for(lambda: row(site, plan)[0] == "draft")
+    found = site.api(plan)
+    orders = [key for route in found["routes"] for stop in route["stops"] for key in stop["orders"]]
+    assert len(orders) == len(set(orders)) == 150
+    assert round(sum(route["cost"] for route in found["routes"]), 2) == found["cost"]
+
+
+def test_killed_workers_are_replaced_and_a_plan_gets_three_tries(demo):
+    demo.up()
+    wait_for(lambda: demo.health()[1]["workers"] == 2)
+    idle = {each[0].pid for each in demo.workers()}
+    for _, runner, *_ in demo.workers():
+        runner.kill()
+    plan = demo.start_plan(seconds=3000)
+    for attempt in (1, 2, 3):
+        # Any part of a worker may be the one that dies.
+        processes = wait_until_running(demo, plan, attempt)
+        assert processes[0].pid not in idle
+        processes[attempt % 3].kill()
+    wait_for(lambda: row(demo, plan) == ("failed", 3))
+    assert "stopped 3 times" in demo.api(plan)["error"]
+    assert demo.sql("SELECT count(*) FROM planner_route") == [(0,)]
+    assert "lost its worker" in demo.output
+    wait_for(lambda: demo.health()[1]["workers"] == 2)
+
+
+def test_a_plan_outlasts_a_power_cut(demo):
+    demo.up("--workers", "1")
+    plan = demo.start_plan(seconds=3000)
+    wait_until_running(demo, plan)
+    demo.kill()
+    demo.up("--workers", "1")
+    wait_until_running(demo, plan, attempt=2)
+    assert_ends_whole(demo, plan)
+
+
+def test_a_search_goes_on_while_postgresql_restarts_or_crashes(demo):
+    demo.up("--workers", "1")
+    plan = demo.start_plan(seconds=3000)
+    wait_until_running(demo, plan)
+    pid_file = demo.home / "postgres/data/postmaster.pid"
+    for count, ending in enumerate((signal.SIGINT, signal.SIGKILL), 1):
+        # Held still, so that the outage lasts long enough to be seen.
+        with locks.hold(demo.home / "postgres.lock"):
+            psutil.Process(int(pid_file.read_text().split()[0])).send_signal(ending)
+            wait_for(lambda: demo.health() == (503, {"database": False, "workers": 0, "queued": 0}))
+            wait_for(lambda count=count: demo.output.count("does not answer") == count)
+        wait_for(lambda count=count: demo.output.count("answers again") == count)
+    assert_ends_whole(demo, plan)
+    later = demo.start_plan(seconds=0.1)
+    wait_for(lambda: row(demo, later) == ("draft", 1))
+    assert "Traceback" not in demo.output
+
+
+def test_long_work_leaves_a_worker_for_short_plans_and_nothing_happens_twice(demo):
+    demo.up()
+    long_ones = [demo.start_plan(seconds=3000) for _ in range(2)]
+    wait_until_running(demo, long_ones[0])
+    shorts = [demo.start_plan(seconds=0.5) for _ in range(3)]
+    demo.sql("INSERT INTO django_q_ormq (key, payload) SELECT key, payload FROM django_q_ormq")
+    wait_for(lambda: not demo.sql("SELECT FROM django_q_ormq WHERE key = 'fleetplan'"))
+    wait_for(lambda: [row(demo, each) for each in shorts] == [("draft", 1)] * 3)
+    assert [row(demo, each)[0] for each in long_ones] == ["running", "queued"]
+
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(lambda plan: demo.api(f"{plan}publish/", {}), shorts))
+    assert sorted(row(demo, each)[0] for each in shorts) == [
+        "published",
+        "superseded",
+        "superseded",
+    ]
