@@ -8,7 +8,7 @@ from tests.end_to_end.browsing import amount, log_in, watched
 
 @pytest.fixture
 def board(page, demo):
-    log_in(page, demo)
+    log_in(page, demo, "--workers", "1")
     assert demo.run("plan", "today", "--seconds", "1").returncode == 0
     page.reload()
     return page
@@ -41,6 +41,8 @@ def test_a_stop_is_dragged_moved_by_keyboard_and_put_back(board):
     cost, before = amount(board.locator("#total-cost")), keys(stops(board, one))
     expect(board.locator(".lane.is-selected .badge")).to_have_text(str(one))
     third = stops(board, one).nth(2)
+    # Playwright would scroll with the button down, and Chromium then drags what has come under it.
+    third.evaluate("(stop) => stop.scrollIntoView({ block: 'center' })")
     below = {"x": 90, "y": third.bounding_box()["height"] - 5}
     stops(board, one).nth(0).drag_to(third, target_position=below)
     expect(board.locator("#toast")).to_contain_text(f"within route {one}: ")

@@ -10,7 +10,7 @@ HOSTILE_NAME = "<img src=x onerror=alert(1)>"
 
 
 def test_the_demo_is_planned_stopped_early_and_published(page, demo):
-    log_in(page, demo)
+    log_in(page, demo, "--workers", "1")
     expect(page.get_by_text("150 orders to plan")).to_be_visible()
     page.get_by_label("Search for").select_option("300")
     page.get_by_role("button", name="Plan").click()
@@ -37,7 +37,7 @@ def test_the_demo_is_planned_stopped_early_and_published(page, demo):
 
 def test_on_a_phone_a_picked_day_is_planned_to_the_end_and_names_stay_text(page, demo):
     page.set_viewport_size({"width": 390, "height": 844})
-    log_in(page, demo)
+    log_in(page, demo, "--workers", "1")
     demo.api("depots/", {"code": "X", "name": HOSTILE_NAME, "lat": 49.7, "lon": 10.5})
     demo.api("customers/", {"code": "X", "name": HOSTILE_NAME, "lat": 49.6, "lon": 10.6})
     for reference, weight in (("light", 10), ("heavy", 9000)):

@@ -16,7 +16,7 @@ from tests.end_to_end.installation import CHECKOUT, wait_for
 @pytest.mark.skipif(not all(map(shutil.which, ("curl", "jq"))), reason="It needs curl and jq.")
 def test_the_walk_through_in_the_docs_runs(demo):
     script = re.search(r"```sh\n(.*?)```", (CHECKOUT / "docs/api.md").read_text(), re.DOTALL)[1]
-    demo.up()
+    demo.up("--workers", "1")
     names = {"SITE": demo.address.rstrip("/"), "TOKEN": demo.token, "no_proxy": "127.0.0.1"}
     command = ["bash", "-euo", "pipefail", "-c", script]
     output = subprocess.check_output(command, env=os.environ | names, text=True, timeout=120)

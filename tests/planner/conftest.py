@@ -5,6 +5,7 @@ from decimal import Decimal
 from types import SimpleNamespace
 
 import pytest
+from django.contrib.auth.models import Group
 from rest_framework.authtoken.models import Token
 from rest_framework.test import APIClient
 
@@ -105,6 +106,13 @@ def ids(busy, planned):
         "studies": [studies.start_study(**period, remove=[busy.van], daily_cost=Decimal(1))],
     }
     return {name: [each.pk for each in some] for name, some in records.items()}
+
+
+@pytest.fixture
+def viewer(django_user_model):
+    user = django_user_model.objects.create_user("viewer")
+    user.groups.add(Group.objects.get(name="viewer"))
+    return user
 
 
 @pytest.fixture

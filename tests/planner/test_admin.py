@@ -2,7 +2,7 @@ import pytest
 from django.contrib import admin
 from pytest_django.asserts import assertContains
 
-from planner.models import Company, ContractedVehicle, Plan
+from planner.models import ContractedVehicle, Plan
 from planner.services.publishing import publish
 
 MODELS = [model for model in admin.site._registry if model._meta.app_label == "planner"]
@@ -16,7 +16,7 @@ def test_each_record_has_its_pages(admin_client, firm, planned, model):
     assert admin_client.get(path, {"q": "café 1"}, follow=True).status_code == 200
     assert admin_client.get(path, follow=True).status_code == 200
     assert admin_client.get(f"{path}{model.objects.first().pk}/change/").status_code == 200
-    is_written_by_hand = model is not Company and model._meta.model_name not in "plan route stop"
+    is_written_by_hand = model._meta.model_name not in "company plan route stop auditentry"
     assert admin_client.get(f"{path}add/").status_code == (200 if is_written_by_hand else 403)
 
 

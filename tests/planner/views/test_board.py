@@ -144,9 +144,9 @@ def test_a_scenario_is_compared_with_its_base_and_never_the_days_own_plan(
     assertContains(admin_client.get(f"/plans/{base.pk}/compare/{scenario.pk}/"), "−€194.55")
 
 
-def test_a_viewer_changes_nothing(client, django_user_model, firm, planned):
+def test_a_viewer_changes_nothing(client, viewer, firm, planned):
     plan = planned()
-    client.force_login(django_user_model.objects.create_user("viewer"))
+    client.force_login(viewer)
     assertNotContains(client.get(f"/plans/{plan.pk}/routes/1/"), "draggable")
     days = ("orders/", f"orders/{firm.orders[0].pk}/", "vehicles/1/", "contractors/1/")
     for path in (

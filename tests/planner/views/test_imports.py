@@ -49,18 +49,20 @@ def test_a_corrected_mapping_is_remembered(admin_client, firm):
     ("data", "cause"),
     [
         ({}, "Choose a file"),
-        ({"file": SimpleUploadedFile("a", b"x" * 21 * 2**20)}, "larger than 20 MB"),
+        ({"file": SimpleUploadedFile("a", b"x" * (20 * 2**20 + 1))}, "larger than 20 MB"),
     ],
 )
 def test_what_is_no_sheet_is_explained(admin_client, data, cause):
     assertContains(admin_client.post("/import/orders/", data), cause)
 
 
-def test_an_upload_is_its_users_own_and_takes_permissions(admin_client, firm, django_user_model):
+def test_an_upload_is_its_users_own_and_takes_permissions(
+    admin_client, firm, django_user_model, viewer
+):
     path = paste(admin_client, "Customer\tWeight\nN\t5")
     admin_client.force_login(django_user_model.objects.create_superuser("other"))
     assert admin_client.get(path).status_code == 302
-    admin_client.force_login(django_user_model.objects.create_user("viewer"))
+    admin_client.force_login(viewer)
     assert (
         admin_client.get(path).status_code
         == admin_client.post("/import/orders/").status_code

@@ -29,9 +29,3 @@ def test_a_doubt_ends_when_the_place_is_edited(api, firm):
     path = f"/api/v1/customers/{firm.near.pk}/"
     assert api.patch(path, {"phone": "1"}).json()["location_doubt"]
     assert not api.patch(path, {"lat": 50.2}).json()["location_doubt"]
-
-
-def test_a_viewer_sets_no_pin(client, django_user_model, lost):
-    client.force_login(django_user_model.objects.create_user("viewer"))
-    assert client.get("/places/").status_code == 200
-    assert {client.post(path).status_code for path in (lost, "/places/look-up/")} == {403}

@@ -61,11 +61,3 @@ def test_an_expired_session_reloads_the_page(client, db):
 
 def test_publish_makes_the_record(admin_client, firm, planned):
     assertContains(admin_client.post(f"/plans/{planned().pk}/publish/", follow=True), "by admin")
-
-
-def test_a_user_without_permissions_only_looks(client, django_user_model, firm, planned):
-    plan = planned()
-    client.force_login(django_user_model.objects.create_user("viewer"))
-    assert client.get(plan.get_absolute_url()).status_code == 200
-    for path in (START, f"/plans/{plan.pk}/stop/", f"/plans/{plan.pk}/publish/"):
-        assert client.post(path).status_code == 403

@@ -56,8 +56,8 @@ def test_inconsistent_judgments_get_a_warning(admin_client, firm):
     assertContains(page, "“capacity or variable cost”")
 
 
-def test_only_an_administrator_sets_them(client, django_user_model, firm):
-    client.force_login(django_user_model.objects.create_user("viewer"))
+def test_only_an_administrator_sets_them(client, viewer, firm):
+    client.force_login(viewer)
     assertNotContains(client.get("/ranking/"), "Save the weights")
     assert {client.post(f"/ranking/{each}/").status_code for each in ("weights", "judgments")} == {
         403
