@@ -13,7 +13,7 @@ from tests.end_to_end.installation import PASSWORD, Installation
 
 
 @pytest.fixture
-def site(tmp_path, compiled):
+def site(tmp_path):
     with closing(Installation(tmp_path)) as installation:
         yield installation
 

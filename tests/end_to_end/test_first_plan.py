@@ -29,7 +29,7 @@ def paste(page, rows):
     page.get_by_role("button", name="Import 1").click()
 
 
-def test_from_an_empty_site_to_a_plan(page, tmp_path, compiled):
+def test_from_an_empty_site_to_a_plan(page, tmp_path):
     with (
         services.osrm(tmp_path) as roads,
         services.stand_in(nominatim) as addresses,

@@ -35,7 +35,7 @@ def test_a_change_to_any_kernel_moves_the_cache(tmp_path, monkeypatch, package, 
     assert run(code, tmp_path) != before
 
 
-def test_a_later_process_does_not_compile_again(compiled):
+def test_a_later_process_does_not_compile_again():
     code = (
         "import json, optimizer; stages = set();"
         f"problem = optimizer.problem_from_json(json.loads({json.dumps(line_data())!r}));"

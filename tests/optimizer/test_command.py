@@ -59,7 +59,7 @@ def test_a_name_cannot_steer_the_terminal(day, capsys):
     assert capsys.readouterr().out.startswith(r"a\x1b[2J\nb: 3 of 3")
 
 
-def test_ctrl_c_on_a_terminal_gives_the_best_plan_so_far(day, tmp_path, compiled):
+def test_ctrl_c_on_a_terminal_gives_the_best_plan_so_far(day, tmp_path):
     screen, terminal = pty.openpty()
     home, output = tmp_path / "home", tmp_path / "plan.json"
     arguments = ["solve", day(town_data(400)), "--seconds", "3600", "--output", output]
