@@ -7,10 +7,10 @@ import zoneinfo
 
 from django.db import transaction
 
+from planner import queueing
 from planner.demo import customers
+from planner.locks import lock_day
 from planner.models import Company, Order, Outcome, Plan
-from planner.services import queueing
-from planner.services.locks import lock_day
 from planner.services.planning import create_plan
 from planner.services.publishing import publish
 from planner.services.running import run_plan

@@ -16,8 +16,8 @@ from planner.importing.matching import Matcher
 from planner.importing.matching_fleet import OfferMatcher, VehicleMatcher
 from planner.importing.matching_orders import OrderMatcher
 from planner.importing.reading import Choices, LineReader
+from planner.locks import lock_imports
 from planner.models import ColumnMapping
-from planner.services.locks import lock_imports
 from planner.travel import geocoding
 
 MATCHERS = {"orders": OrderMatcher, "vehicles": VehicleMatcher, "contracted-vehicles": OfferMatcher}

@@ -15,6 +15,7 @@ from django.utils import timezone
 from optimizer import ahp
 from planner.models import fields
 
+KM_PER_MILE = 1.609344
 OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
 
 

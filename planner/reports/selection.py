@@ -8,7 +8,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Case, F, FloatField, QuerySet, When
 
 from planner.models import Plan, Route
-from planner.services.day import KM_PER_MILE
+from planner.models.company import KM_PER_MILE
 
 ONE_DAY = datetime.timedelta(days=1)
 USUAL_DAYS = 28

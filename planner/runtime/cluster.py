@@ -16,8 +16,8 @@ from typing import Any, NoReturn
 from django_q.cluster import Sentinel
 from django_q.signals import post_spawn
 
+from planner import queueing
 from planner.runtime.broker import Broker
-from planner.services import queueing
 from planner.tasks import warm_up
 
 logger = logging.getLogger("planner.worker")

@@ -12,8 +12,8 @@ from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 
 from planner import __version__
+from planner.locks import schema_turn
 from planner.runtime import SetupError
-from planner.services.locks import schema_turn
 
 
 def connect() -> None:

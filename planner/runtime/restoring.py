@@ -13,9 +13,9 @@ from django.db import DatabaseError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
+from planner.locks import schema_turn
 from planner.runtime import SetupError, backups, database, locks
 from planner.services import presence
-from planner.services.locks import schema_turn
 
 OURS = ("django_", "axes_", *backups.KEPT.values())
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError)

@@ -11,13 +11,13 @@ from django.conf import settings
 from django.db import DatabaseError, connection
 
 from planner.demo import history, load_demo
+from planner.queueing import LONG, SHORT
 from planner.runtime import SetupError, database, environment, locks, upgrading
 from planner.runtime.postgres import server
 from planner.runtime.web import WebServer
 from planner.runtime.worker import Worker, stop_all
 from planner.services import claims, presence, studies
 from planner.services.claims import NO_DATABASE
-from planner.services.queueing import LONG, SHORT
 from planner.travel import geocoding
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)

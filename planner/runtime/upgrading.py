@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from django.conf import settings
 
+from planner.locks import schema_turn
 from planner.runtime import backups, database
-from planner.services.locks import schema_turn
 
 
 def upgrade(say: Callable[[str], None]) -> None:

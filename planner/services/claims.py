@@ -15,8 +15,8 @@ from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Now
 
+from planner import queueing
 from planner.models import Plan
-from planner.services import queueing
 from planner.services.presence import process_name
 
 SILENCE = datetime.timedelta(seconds=20)

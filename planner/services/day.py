@@ -9,9 +9,9 @@ from django.db.models import F, Q, QuerySet
 
 import optimizer
 from planner.models import Absence, Company, ContractedVehicle, Depot, InternalVehicle, Order
+from planner.models.company import KM_PER_MILE
 from planner.services.grouping import Group, feature_names, group_orders
 
-KM_PER_MILE = 1.609344
 END_OF_DAY = 24 * 60
 
 AnyVehicle = InternalVehicle | ContractedVehicle

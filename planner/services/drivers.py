@@ -7,9 +7,9 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
+from planner.locks import lock_day
 from planner.models import Company, Delivery, DriverLink, Order, Outcome, Plan, Route, Stop
 from planner.services import Conflict
-from planner.services.locks import lock_day
 
 # A link lasts to the end of the day after its route's, for a late report.
 LIFETIME = datetime.timedelta(days=2)

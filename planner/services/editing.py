@@ -15,9 +15,8 @@ from planner.models import Edit, Outcome, Plan, Route, Stop
 from planner.services import Conflict, Refused
 from planner.services.bench import Bench, find_stop
 from planner.services.fleet_use import HELD, vehicle_name
-from planner.services.routes import Draft, totals, unassign, write_routes
+from planner.services.routes import Draft, add_shapes, totals, unassign, write_routes
 from planner.services.versions import editable, note_change, take_turn
-from planner.travel import roads
 
 NEW = "new"
 # By number: a route as it is to be, or None where it goes.
@@ -225,7 +224,7 @@ def _write(
             raise Refused(f"That cannot be driven: route {number} {verdict.faults[-1]}.")
     for key, (cause, reason) in left_out.items():
         unassign(bench.stops[key], cause, reason)
-    roads.add_shapes(bench.problem, plan, drafts, is_patient=False)
+    add_shapes(bench.problem, plan, drafts, is_patient=False)
     write_routes(plan, drafts, bench.stops)
     if emptied := [number for number, verdict in changes.items() if verdict is None]:
         plan.routes.filter(number__in=emptied).delete()

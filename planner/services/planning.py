@@ -8,13 +8,13 @@ from django.conf import settings
 from django.db import transaction
 
 from optimizer import METHODS, ProblemError
+from planner.locks import lock_day, lock_queue
 from planner.models import Plan
 from planner.services import Conflict, Refused, TooMany, audit
 from planner.services.carrying import Carrying
 from planner.services.claims import enqueue
 from planner.services.day import load_day
 from planner.services.freezing import freeze_stops, frozen_fields
-from planner.services.locks import lock_day, lock_queue
 from planner.services.scenarios import Scenario
 
 ASKED_MODES = (Plan.Mode.SEARCH, Plan.Mode.INSERT, Plan.Mode.UPDATE)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from django.db import transaction
 from django.utils import timezone
 
+from planner.locks import lock_day
 from planner.models import Plan
 from planner.services import Conflict, handover
-from planner.services.locks import lock_day
 from planner.services.staleness import staleness
 from planner.services.versions import note_change, take_turn
 

@@ -7,10 +7,12 @@ from decimal import Decimal
 
 from django.db.models import Model
 
+from optimizer import Problem
 from optimizer.plan import PricedRoute
 from planner import bulk
 from planner.models import Contractor, InternalVehicle, Plan, Route, Stop
 from planner.services.fleet_use import FleetUse
+from planner.travel import roads
 
 VISIT_FIELDS = ("leg_distance", "arrival", "start", "departure")
 PLACEMENT = ("route", "position", "cause", "reason", *VISIT_FIELDS)
@@ -23,6 +25,12 @@ class Draft:
     faults: Sequence[str] = ()
     lineage: str | None = None
     shape: list[str] = field(default_factory=list)
+
+
+def add_shapes(problem: Problem, plan: Plan, drafts: Sequence[Draft], *, is_patient: bool) -> None:
+    routes = [draft.priced for draft in drafts]
+    for index, shape in enumerate(roads.shapes(problem, plan, routes, is_patient=is_patient)):
+        drafts[index].shape = shape
 
 
 def write_routes(plan: Plan, drafts: Sequence[Draft], stops: Mapping[str, Stop]) -> None:

@@ -14,6 +14,7 @@ from planner.services.claims import NO_DATABASE, claim, patiently
 from planner.services.frozen import frozen_problem
 from planner.services.reporter import Reporter, Stopped
 from planner.services.results import Result, store_result
+from planner.services.routes import add_shapes
 from planner.travel import roads
 from planner.travel.osrm import RoadError
 
@@ -60,7 +61,7 @@ def _search(held: QuerySet[Plan], reporter: Reporter) -> Result:
         plan = held.get()
     problem = frozen_problem(plan)
     result = Arranging(plan, problem).run(reporter)
-    roads.add_shapes(problem, plan, result.drafts, is_patient=True)
+    add_shapes(problem, plan, result.drafts, is_patient=True)
     for place, km in off_road.items():
         _explain(
             result, problem.places[place], f"{figure(km, 'km')} from the nearest road on the map"

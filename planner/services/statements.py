@@ -7,10 +7,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from planner import bulk
+from planner.locks import lock_statements
 from planner.models import Adjustment, Company, Contractor, Route, Statement
 from planner.reports.statements import account, published_routes
 from planner.services import Conflict, Refused, audit
-from planner.services.locks import lock_statements
 
 
 @transaction.atomic

@@ -17,14 +17,15 @@ from django.db.models.functions import Now
 
 import optimizer
 from optimizer.formats.problem_json import vehicle_from_json, vehicle_to_json
+from planner import queueing
+from planner.locks import lock_studies
 from planner.models import Company, Depot, InternalVehicle, Study, StudyDay
 from planner.reports.selection import Selection
-from planner.services import Refused, queueing
+from planner.services import Refused
 from planner.services.claims import MOST_ATTEMPTS, NO_DATABASE, SILENCE, patiently
 from planner.services.day import as_vehicle
 from planner.services.fleet_use import HELD
 from planner.services.frozen import frozen_problem
-from planner.services.locks import lock_studies
 
 SEEDS = (1, 2)
 EFFORTS = {"quick": 40_000, "normal": 200_000, "thorough": 1_000_000}

@@ -11,9 +11,9 @@ from django.db.models import QuerySet
 from geopy.exc import GeopyError
 from geopy.geocoders import Nominatim
 
+from planner import queueing
+from planner.locks import geocoding_turn
 from planner.models import Customer, Depot, Geocode
-from planner.services import queueing
-from planner.services.locks import geocoding_turn
 from planner.travel.nearness import FAR_KM, Nearness, km_between
 
 USER_AGENT = "Fleetplan (self-hosted route planner)"

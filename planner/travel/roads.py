@@ -3,7 +3,7 @@
 import hashlib
 import logging
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import lru_cache
@@ -14,9 +14,9 @@ from django.db import transaction
 from django.db.models import QuerySet
 
 import optimizer
+from optimizer.plan import PricedRoute
 from planner.models import Company, Plan, RoadMatrix
-from planner.services.day import KM_PER_MILE
-from planner.services.routes import Draft
+from planner.models.company import KM_PER_MILE
 from planner.travel.fetching import survey
 from planner.travel.osrm import Osrm, Point, RoadError, point
 from planner.travel.packing import NO_ROAD, Legs, pack, unpack
@@ -80,23 +80,23 @@ def _frozen_legs(digest: str) -> Legs:
     return legs.reshape(math.isqrt(len(legs)), -1, 2)
 
 
-def add_shapes(
-    problem: optimizer.Problem, plan: Plan, drafts: Sequence[Draft], *, is_patient: bool
-) -> None:
+def shapes(
+    problem: optimizer.Problem, plan: Plan, routes: Sequence[PricedRoute], *, is_patient: bool
+) -> Iterator[list[str]]:
     """Until the server fails. The other routes are drawn straight, with the same figures."""
     if plan.roads_id is None or not settings.OSRM_URL:
         return
     points = _points(problem)
     with closing(Osrm(settings.OSRM_URL, is_patient=is_patient)) as server:
-        for draft in drafts:
-            route, home = draft.priced, problem.depot_place[draft.priced.depot]
+        for route in routes:
+            home = problem.depot_place[route.depot]
             places = [
                 home,
                 *(problem.order_place[key] for key in route.orders),
                 *[home] * route.is_closed,
             ]
             try:
-                draft.shape = server.shape([points[place] for place in places])
+                yield server.shape([points[place] for place in places])
             except RoadError as error:
                 logger.warning("Some routes get no shape: %s", error)
                 return
