@@ -67,6 +67,15 @@ class AbsenceInline(admin.TabularInline):
     extra = 0
 
 
+@admin.register(Absence)
+class AbsenceAdmin(RecordAdmin):
+    """For dispatchers, who may not change the vehicle itself."""
+
+    list_display = ["vehicle", "first_day", "last_day", "reason"]
+    list_filter = ["vehicle"]
+    search_fields = ["vehicle__code", "reason"]
+
+
 @admin.register(InternalVehicle)
 class InternalVehicleAdmin(VehicleAdmin):
     list_display = ["code", "driver", "based_at", "capacity", "features", "shift", "is_active"]

@@ -8,7 +8,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 
 from planner.api.strict import unknown_keys
-from planner.models import Customer
+from planner.models import Contractor, Customer
 
 TRUTHS = [("true", "true"), ("false", "false")]
 
@@ -17,6 +17,8 @@ class StrictFilters(filters.DjangoFilterBackend):  # type: ignore[misc]
     """A misspelt filter must not answer with everything."""
 
     def filter_queryset(self, request: Request, queryset: QuerySet, view: Any) -> Any:
+        if view.action == "retrieve" and (unknown := unknown_keys(request.query_params, ())):
+            raise ValidationError(unknown)
         if view.action != "list":
             return queryset
         known = [*self.get_filterset_class(view, queryset).base_filters, "page", "page_size"]
@@ -54,6 +56,29 @@ def choice(field: str, choices: Any) -> filters.Filter:
 def days(field: str) -> dict[str, filters.Filter]:
     lookups = {"date": "exact", "from": "gte", "to": "lte"}
     return {name: filters.DateFilter(field, lookup) for name, lookup in lookups.items()}
+
+
+def spans() -> dict[str, filters.Filter]:
+    """For rows with a first and a last day: those that touch the day or the period."""
+
+    def covering(rows: QuerySet, _: str, day: Any) -> QuerySet:
+        return rows.filter(first_day__lte=day, last_day__gte=day)
+
+    return {
+        "date": filters.DateFilter("first_day", method=covering),
+        "from": filters.DateFilter("last_day", "gte"),
+        "to": filters.DateFilter("first_day", "lte"),
+    }
+
+
+def payee() -> filters.Filter:
+    """By a contractor's code, as it is now or as it was then."""
+
+    def narrowed(rows: QuerySet, _: str, code: str) -> QuerySet:
+        present = Contractor.objects.filter(code=code).values_list("pk", flat=True).first()
+        return rows.filter(payee=present) if present else rows.filter(contractor_code=code)
+
+    return filters.CharFilter("contractor_code", method=narrowed)
 
 
 def location() -> filters.Filter:

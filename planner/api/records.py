@@ -8,7 +8,7 @@ from rest_framework.response import Response
 
 from planner.api import bulk_orders
 from planner.api import record_serializers as shapes
-from planner.api.filtering import days, filter_set, flag, location, text
+from planner.api.filtering import days, filter_set, flag, location, spans, text
 from planner.api.permissions import needs
 from planner.models import (
     Absence,
@@ -97,4 +97,4 @@ class DayOffViewSet(viewsets.ModelViewSet):
 class AbsenceViewSet(viewsets.ModelViewSet):
     queryset = Absence.objects.select_related("vehicle").order_by("first_day", "pk")
     serializer_class = shapes.VehicleAbsenceSerializer
-    filterset_class = filter_set(vehicle=text("vehicle__code"))
+    filterset_class = filter_set(vehicle=text("vehicle__code"), **spans())

@@ -54,6 +54,7 @@ class ContractorRowSerializer(FiguresSerializer):
 
 class Report(Dated):
     currency = CharField()
+    other_currencies = serializers.ListField(child=CharField(), help_text="Of days left out.")
     distance_unit = CharField()
     total = money_field()
     summary = FiguresSerializer(allow_null=True)
@@ -87,6 +88,7 @@ class PublishedRouteSerializer(serializers.Serializer):
     weight = figure(0)
     distance = figure(1)
     hours = figure(2)
+    currency = CharField()
     cost = money_field()
 
 

@@ -1,7 +1,8 @@
 """The history's reports. Each is JSON, or with `export` a file."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from functools import partial
+from typing import Any, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.http.response import HttpResponseBase
@@ -18,6 +19,7 @@ from planner.api.strict import (
     CodeField,
     StrictSerializer,
     checked,
+    currency_field,
     day_field,
     export_field,
     id_field,
@@ -36,18 +38,29 @@ class ReportQuery(StrictSerializer):
     vehicle = serializers.CharField(default="")
     contractor = CodeField("code", queryset=Contractor.objects, required=False)
     contractor_id = id_field(default=None, help_text="It also finds one that has been removed.")
+    currency = currency_field()
     export = export_field(required=False)
 
     def get_fields(self) -> dict[str, serializers.Field]:
-        return {name: day_field(default=None) for name in ("from", "to")} | super().get_fields()
+        return {
+            name: day_field(default=None) for name in ("date", "from", "to")
+        } | super().get_fields()
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs.get("contractor") and attrs["contractor_id"]:
+            raise serializers.ValidationError({"contractor": "Give it or contractor_id, not both."})
         try:
-            days = period(attrs["from"], attrs["to"], Company.load().today())
+            days = period(
+                attrs["date"] or attrs["from"], attrs["date"] or attrs["to"], Company.load().today()
+            )
         except ValidationError as error:
             raise serializers.ValidationError({"to": error.messages}) from None
         payee = attrs["contractor"].pk if attrs.get("contractor") else attrs["contractor_id"]
-        return attrs | {"selection": Selection(*days, attrs["depot"], payee, attrs["vehicle"])}
+        return attrs | {
+            "selection": Selection(
+                *days, attrs["depot"], payee, attrs["vehicle"], attrs["currency"]
+            )
+        }
 
 
 class HistoryQuery(ReportQuery):
@@ -100,22 +113,28 @@ class ReportViewSet(viewsets.GenericViewSet):
     @action(detail=False)
     def routes(self, request: Request) -> HttpResponseBase:
         rows = listings.route_rows(self._select(ListingQuery), self._company)
-        return self._listing(
-            rows, rows.iterator(), listings.route_table, shapes.PublishedRouteSerializer
+        table = partial(
+            listings.route_table,
+            currency=self._selection.currency,
+            unit=self._company.distance_unit,
         )
+        return self._listing(rows, rows.iterator(), table, shapes.PublishedRouteSerializer)
 
     @documented(DeliveryQuery, shapes.PublishedDeliverySerializer(many=True))
     @action(detail=False)
     def deliveries(self, request: Request) -> HttpResponseBase:
-        selection = self._select(DeliveryQuery)
-        rows = listings.Deliveries(selection, self._asked.get("customer"))
+        self._select(DeliveryQuery)
+        # They have no amounts, so days in all currencies are listed.
+        rows = listings.Deliveries(self._asked["selection"], self._asked.get("customer"))
         return self._listing(
             rows, rows, listings.delivery_table, shapes.PublishedDeliverySerializer
         )
 
     def _select(self, query: type[ReportQuery]) -> Selection:
         self._asked, self._company = checked(query, self.request.query_params), Company.load()
-        self._selection = cast(Selection, self._asked["selection"])
+        self._selection = Selection.in_one_currency(
+            self._asked["selection"], self._company.currency
+        )
         return self._selection
 
     def _history(self, query: type[ReportQuery]) -> History:
@@ -126,13 +145,14 @@ class ReportViewSet(viewsets.GenericViewSet):
             return self._file(table)
         values = {"from": self._selection.first, "to": self._selection.last, "rows": table.rows}
         values |= {"currency": table.currency, "distance_unit": self._company.distance_unit}
+        values["other_currencies"] = self._selection.other_currencies()
         total = table.total["cost"] if table.total else 0
         return Response(shape(values | {"total": total, "summary": table.total} | more).data)
 
     def _listing(self, rows: Any, stream: Any, table: Any, shape: Any) -> HttpResponseBase:
         if "export" in self._asked:
-            return self._file(table(stream, self._company))
-        page = table(self.paginate_queryset(rows), self._company)
+            return self._file(table(stream))
+        page = table(self.paginate_queryset(rows))
         return self.get_paginated_response(shape(page.rows, many=True).data)
 
     def _file(self, table: Table) -> HttpResponseBase:

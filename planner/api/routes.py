@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from planner.api import edit_serializers as shapes
-from planner.api.filtering import choice, days, filter_set, number, text
+from planner.api.filtering import choice, days, filter_set, number, payee, text
 from planner.api.permissions import needs
 from planner.api.plan_serializers import RouteSerializer
 from planner.api.strict import checked, signed
@@ -29,7 +29,7 @@ class RouteViewSet(viewsets.ReadOnlyModelViewSet):
         status=choice("plan__status", Plan.Status),
         fleet=choice("fleet", Route.Fleet),
         depot=text("depot_code"),
-        contractor=text("contractor_code"),
+        contractor=payee(),
         vehicle=text("vehicle_code"),
         **days("plan__date"),
     )

@@ -10,7 +10,7 @@ from rest_framework.generics import get_object_or_404
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner.api.filtering import filter_set, is_set, number, text
+from planner.api.filtering import filter_set, is_set, number, payee, spans
 from planner.api.permissions import needs
 from planner.api.schema import SPREADSHEETS
 from planner.api.strict import (
@@ -18,6 +18,7 @@ from planner.api.strict import (
     FileQuery,
     StrictSerializer,
     checked,
+    currency_field,
     day_field,
     id_field,
     money_field,
@@ -35,6 +36,7 @@ class OpeningSerializer(StrictSerializer):
     contractor = CodeField("code", queryset=Contractor.objects, required=False)
     contractor_id = id_field(required=False, help_text="For one that has been removed.")
     first_day, last_day = day_field(), day_field()
+    currency = currency_field()
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         contractor, payee = attrs.pop("contractor", None), attrs.pop("contractor_id", None)
@@ -100,7 +102,8 @@ class StatementSerializer(StatementSummarySerializer):
 class StatementViewSet(viewsets.ReadOnlyModelViewSet):
     queryset = Statement.objects.all()
     filterset_class = filter_set(
-        contractor=text("contractor_code"),
+        contractor=payee(),
+        **spans(),
         contractor_id=number("payee"),
         settled=is_set("settled_at"),
     )

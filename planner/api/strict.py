@@ -11,7 +11,7 @@ from django.db.models import Model
 from rest_framework import serializers
 from rest_framework.request import Request
 
-from planner.reports.selection import check_year
+from planner.models.fields import check_year
 
 MOST_HINTS = 20
 
@@ -65,6 +65,11 @@ def id_field(**options: Any) -> serializers.IntegerField:
 
 def money_field(max_digits: int | None = None, **options: Any) -> serializers.DecimalField:
     return serializers.DecimalField(max_digits, 2, **options)
+
+
+def currency_field() -> serializers.CharField:
+    words = "By default that of the settings, unless no day of the period has it."
+    return serializers.RegexField("^[A-Z]{3}$", default="", help_text=words)
 
 
 def export_field(*endings: str, **options: Any) -> serializers.ChoiceField:

@@ -9,7 +9,7 @@ from rest_framework.decorators import action
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from planner.api.filtering import filter_set, flag
+from planner.api.filtering import filter_set, flag, spans
 from planner.api.schema import SPREADSHEETS
 from planner.api.strict import (
     CodeField,
@@ -74,7 +74,7 @@ class StudySerializer(StudySummarySerializer):
 
 class StudyViewSet(viewsets.ReadOnlyModelViewSet):
     queryset = Study.objects.all()
-    filterset_class = filter_set(is_stopped=flag("is_stopped"))
+    filterset_class = filter_set(is_stopped=flag("is_stopped"), **spans())
 
     def get_serializer_class(self) -> type[serializers.BaseSerializer]:
         return StudySummarySerializer if self.action == "list" else StudySerializer

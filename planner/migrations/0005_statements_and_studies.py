@@ -5,6 +5,8 @@ import django.db.models.deletion
 import django.db.models.expressions
 from django.db import migrations, models
 
+import planner.models.fields
+
 FILL = [
     """
     UPDATE planner_route route SET
@@ -103,6 +105,7 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("payee", models.BigIntegerField()),
+                ("currency", models.CharField(max_length=3)),
                 ("date", models.DateField()),
                 ("plan_number", models.BigIntegerField(blank=True, null=True)),
                 ("route_number", models.PositiveIntegerField(blank=True, null=True)),
@@ -138,7 +141,18 @@ class Migration(migrations.Migration):
                     "added",
                     models.JSONField(default=list, help_text="Vehicles as in a problem file."),
                 ),
-                ("removed", models.JSONField(default=list, help_text="The codes of own vehicles.")),
+                (
+                    "home",
+                    models.JSONField(
+                        default=dict, help_text="Their depot's name and place, if they have one."
+                    ),
+                ),
+                (
+                    "removed",
+                    models.JSONField(
+                        default=list, help_text="The id and the code of each own vehicle."
+                    ),
+                ),
                 (
                     "daily_cost",
                     models.DecimalField(
@@ -201,6 +215,15 @@ class Migration(migrations.Migration):
             name="stop_count",
             field=models.PositiveIntegerField(default=0),
         ),
+        migrations.AlterField(
+            model_name="order",
+            name="date",
+            field=models.DateField(
+                db_index=True,
+                help_text="The day of delivery.",
+                validators=[planner.models.fields.check_year],
+            ),
+        ),
         migrations.AddIndex(
             model_name="order",
             index=models.Index(fields=["-date", "reference"], name="orders_in_list_order"),
@@ -254,7 +277,7 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name="statementline",
             constraint=models.UniqueConstraint(
-                fields=("payee", "date", "route_number"), name="route_billed_once"
+                fields=("payee", "currency", "date", "route_number"), name="route_billed_once"
             ),
         ),
         migrations.AddConstraint(

@@ -26,6 +26,7 @@ class Migration(migrations.Migration):
                             ("plan", "Plan"),
                             ("statement", "Statement"),
                             ("settings", "Settings"),
+                            ("access", "Access"),
                         ],
                         max_length=10,
                     ),
@@ -34,8 +35,8 @@ class Migration(migrations.Migration):
                 ("text", models.TextField(verbose_name="what")),
             ],
             options={
-                "verbose_name": "change",
-                "verbose_name_plural": "change log",
+                "verbose_name": "change log entry",
+                "verbose_name_plural": "change log entries",
                 "ordering": ["-id"],
                 "default_permissions": ["view"],
             },

@@ -1,15 +1,22 @@
 """Fields and constraints that several records share."""
 
-from datetime import time
+from datetime import date, time
 from decimal import Decimal
 from typing import Any
 
 from django.contrib.postgres.fields import ArrayField
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, Q
 
 OPTIONAL: dict[str, Any] = {"null": True, "blank": True}
+EARLIEST, LATEST = date(2000, 1, 1), date(2199, 12, 31)
+
+
+def check_year(day: date) -> None:
+    if not EARLIEST <= day <= LATEST:
+        raise ValidationError(f"The year must be from {EARLIEST.year} to {LATEST.year}.")
 
 
 def code(example: str, *, unique: bool = True) -> models.CharField:

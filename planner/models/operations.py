@@ -21,6 +21,7 @@ class AuditEntry(models.Model):
         PLAN = "plan"
         STATEMENT = "statement"
         SETTINGS = "settings"
+        ACCESS = "access"
 
     at = models.DateTimeField("when", auto_now_add=True, db_index=True)
     user = models.CharField("who", max_length=150)
@@ -30,7 +31,7 @@ class AuditEntry(models.Model):
 
     class Meta:
         ordering = ["-id"]
-        verbose_name, verbose_name_plural = "change", "change log"
+        verbose_name, verbose_name_plural = "change log entry", "change log entries"
         default_permissions = ["view"]
 
     def __str__(self) -> str:

@@ -57,7 +57,9 @@ class Customer(models.Model):
 class Order(models.Model):
     reference = fields.code("an order number")
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="orders")
-    date = models.DateField(db_index=True, help_text="The day of delivery.")
+    date = models.DateField(
+        db_index=True, validators=[fields.check_year], help_text="The day of delivery."
+    )
     weight = fields.amount("In kg.", places=3)
     volume = fields.amount("In m³.", places=3, default=0)
     notes = models.TextField(blank=True)

@@ -43,6 +43,7 @@ class StatementLine(models.Model):
 
     statement = models.ForeignKey(Statement, models.PROTECT, related_name="lines")
     payee = models.BigIntegerField()
+    currency = models.CharField(max_length=3)
     date = models.DateField()
     plan_number = models.BigIntegerField(**OPTIONAL)
     route_number = models.PositiveIntegerField(**OPTIONAL)
@@ -62,7 +63,7 @@ class StatementLine(models.Model):
         ordering = ["id"]
         constraints = [
             models.UniqueConstraint(
-                name="route_billed_once", fields=["payee", "date", "route_number"]
+                name="route_billed_once", fields=["payee", "currency", "date", "route_number"]
             ),
             fields.rule(
                 "charges_add_up",

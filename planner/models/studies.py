@@ -13,7 +13,10 @@ class Study(models.Model):
     last_day = models.DateField()
     text = models.TextField(help_text="The change to the fleet, in words.")
     added = models.JSONField(default=list, help_text="Vehicles as in a problem file.")
-    removed = models.JSONField(default=list, help_text="The codes of own vehicles.")
+    home = models.JSONField(
+        default=dict, help_text="Their depot's name and place, if they have one."
+    )
+    removed = models.JSONField(default=list, help_text="The id and the code of each own vehicle.")
     daily_cost = fields.amount("Of owning one vehicle, for each day that is compared.")
     effort = models.PositiveIntegerField(help_text="Search steps in each run.")
     currency = models.CharField(max_length=3)

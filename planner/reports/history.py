@@ -77,7 +77,7 @@ class History:
             *[Column("unassigned", "Unassigned")] * self.selection.is_whole,
             Column("failed", "Failed"),
         ]
-        return Table("periods", columns, rows, self._company.currency, self.total())
+        return Table("periods", columns, rows, self.selection.currency, self.total())
 
     def vehicles(self) -> Table:
         rows = list(self._grouped("vehicle", "vehicle_code", OWN))
@@ -102,7 +102,7 @@ class History:
             name,
             [*columns, *self._use_columns()],
             rows,
-            self._company.currency,
+            self.selection.currency,
             total if rows else None,
         )
 
@@ -163,7 +163,9 @@ class History:
         if not selection.is_whole:
             chosen = set(selection.routes().values_list("pk", flat=True))
             failures = [(date, route) for date, route in failures if route in chosen]
-        for date, count in Counter(date for date, route in failures if route).items():
+        for date, count in Counter(
+            date for date, route in failures if route and date in days
+        ).items():
             days[date]["failed"] = count
         return days
 

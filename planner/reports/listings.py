@@ -40,12 +40,13 @@ def route_rows(selection: Selection, company: Company) -> Any:
     )
 
 
-def route_table(rows: Iterable[Row], company: Company) -> Table:
+def route_table(rows: Iterable[Row], currency: str, unit: str) -> Table:
     def completed() -> Iterator[Row]:
         for row in rows:
             yield {
                 **{name: value for name, value in row.items() if name not in ("length", "minutes")},
                 "distance": rounded(row["length"], 1),
+                "currency": currency,
                 "hours": rounded(row["minutes"] / 60, 2),
                 "weight": rounded(row["weight"], 0),
                 "url": f"{_day_url(row)}#route-{row['number']}",
@@ -59,11 +60,11 @@ def route_table(rows: Iterable[Row], company: Company) -> Table:
         Column("depot_name", "Depot", "text"),
         Column("stop_count", "Stops"),
         Column("weight", "kg"),
-        Column("distance", company.distance_unit),
+        Column("distance", unit),
         Column("hours", "Hours"),
         Column("cost", "Cost", "money"),
     ]
-    return Table("routes", columns, completed(), company.currency)
+    return Table("routes", columns, completed(), currency)
 
 
 def delivery_rows(**filters: Any) -> Any:
@@ -84,7 +85,7 @@ def delivery_rows(**filters: Any) -> Any:
     )
 
 
-def delivery_table(rows: Iterable[Row], company: Company) -> Table:
+def delivery_table(rows: Iterable[Row]) -> Table:
     def completed() -> Iterator[Row]:
         for row in rows:
             yield {
@@ -106,7 +107,7 @@ def delivery_table(rows: Iterable[Row], company: Company) -> Table:
         Column("start", "Planned for", "text"),
         Column("outcome", "Outcome", "text"),
     ]
-    return Table("deliveries", columns, completed(), company.currency)
+    return Table("deliveries", columns, completed())
 
 
 class Deliveries:

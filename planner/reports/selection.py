@@ -5,19 +5,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.db.models import Case, F, FloatField, QuerySet, When
+from django.db.models import Case, FloatField, Q, QuerySet, When
+from django.db.models.functions import Cast
 
 from planner.models import Plan, Route
 from planner.models.company import KM_PER_MILE
 
 ONE_DAY = datetime.timedelta(days=1)
 USUAL_DAYS = 28
-EARLIEST, LATEST = datetime.date(2000, 1, 1), datetime.date(2199, 12, 31)
-
-
-def check_year(date: datetime.date) -> None:
-    if not EARLIEST <= date <= LATEST:
-        raise ValidationError(f"The year must be from {EARLIEST.year} to {LATEST.year}.")
 
 
 def period(
@@ -39,6 +34,7 @@ class Selection:
     depot: str = ""
     contractor: int | None = None
     vehicle: str = ""
+    currency: str = ""
 
     @property
     def name(self) -> str:
@@ -47,6 +43,17 @@ class Selection:
     @property
     def is_whole(self) -> bool:
         return not (self.depot or self.contractor or self.vehicle)
+
+    def in_one_currency(self, usual: str) -> "Selection":
+        """Amounts in two cannot be added. It takes the usual one, unless no day has that."""
+        if self.currency:
+            return self
+        found = self.other_currencies()
+        return replace(self, currency=usual if usual in found or not found else found[0])
+
+    def other_currencies(self) -> list[str]:
+        others = replace(self, currency="").plans().exclude(currency=self.currency)
+        return list(others.order_by("currency").values_list("currency", flat=True).distinct())
 
     def before(self) -> "Selection":
         """As many whole months if this is whole months, and else as many days."""
@@ -58,9 +65,7 @@ class Selection:
         return replace(self, first=last - (self.last - self.first), last=last)
 
     def plans(self) -> QuerySet[Plan]:
-        return Plan.objects.filter(
-            status=Plan.Status.PUBLISHED, date__range=(self.first, self.last)
-        )
+        return Plan.objects.filter(**self._days())
 
     def routes(self) -> QuerySet[Route]:
         return Route.objects.filter(**self.of("")).order_by()
@@ -70,21 +75,28 @@ class Selection:
         wanted = {"depot_code": self.depot, "payee": self.contractor, "vehicle_code": self.vehicle}
         lookups = {name: value for name, value in wanted.items() if value}
         lookups |= {"fleet": Route.Fleet.INTERNAL} if self.vehicle else {}
-        days: Any = {
-            "plan__status": Plan.Status.PUBLISHED,
-            "plan__date__range": (self.first, self.last),
-        }
-        return {route + name: value for name, value in (lookups | days).items()}
+        lookups |= {f"plan__{name}": value for name, value in self._days().items()}
+        return {route + name: value for name, value in lookups.items()}
+
+    def _days(self) -> dict[str, Any]:
+        days = {"status": Plan.Status.PUBLISHED, "date__range": (self.first, self.last)}
+        return days | ({"currency": self.currency} if self.currency else {})
 
     def query(self, **changes: Any) -> dict[str, Any]:
         """As the parameters of a page."""
-        values = {"from": self.first, "to": self.last, "depot": self.depot}
+        values = {
+            "from": self.first,
+            "to": self.last,
+            "depot": self.depot,
+            "currency": self.currency,
+        }
         values |= {"contractor": self.contractor, "vehicle": self.vehicle} | changes
         return {name: value for name, value in values.items() if value}
 
 
-def distance_in(unit: str) -> Case:
-    """A route's distance, whichever unit its plan had."""
+def distance_in(unit: str, parent: str = "plan") -> Case:
+    """A row's distance, whichever unit its parent had."""
     factor = KM_PER_MILE if unit == "km" else 1 / KM_PER_MILE
-    same = When(plan__distance_unit=unit, then=F("distance"))
-    return Case(same, default=F("distance") * factor, output_field=FloatField())
+    length = Cast("distance", FloatField())
+    same = When(Q(**{f"{parent}__distance_unit": unit}), then=length)
+    return Case(same, default=length * factor)

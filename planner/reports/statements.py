@@ -2,8 +2,10 @@
 
 A contractor's day is billed by the first settled statement whose period covers it. Any later
 statement has only the difference between what that day now costs and all that was billed for it.
+Each currency is an account of its own.
 """
 
+import copy
 import datetime
 from collections import defaultdict
 from collections.abc import Iterator
@@ -11,7 +13,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import F, Q, Sum
+from django.db.models import DecimalField, F, Q, Sum
+from django.db.models.functions import Cast
 from django.urls import reverse
 
 from planner.models import Adjustment, Plan, Route, Statement, StatementLine
@@ -86,25 +89,59 @@ def account(statement: Statement) -> Account:
     return Account(statement, list(lines), list(statement.adjustments.all()))
 
 
-def published_routes(payee: int) -> Any:
-    return Route.objects.filter(payee=payee, plan__status=Plan.Status.PUBLISHED)
+def published_routes(**filters: Any) -> Any:
+    return Route.objects.filter(plan__status=Plan.Status.PUBLISHED, **filters).order_by()
+
+
+def other_currencies(statement: Statement) -> list[str]:
+    """Those in which a statement for the same period would have lines."""
+    payee = statement.payee
+    used = {
+        *published_routes(payee=payee).values_list("plan__currency", flat=True).distinct(),
+        *Statement.objects.filter(payee=payee).values_list("currency", flat=True),
+    }
+    found, twin = [], copy.copy(statement)
+    for currency in sorted(used - {statement.currency}):
+        twin.currency = currency
+        found += [currency] if any(_open_lines(twin)) else []
+    return found
+
+
+def unsettled(last_day: datetime.date, currency: str) -> dict[int, Decimal]:
+    """By contractor, what its routes up to that day cost beyond what has been settled."""
+    routes = published_routes(plan__date__lte=last_day, plan__currency=currency).exclude(payee=None)
+    lines = StatementLine.objects.filter(date__lte=last_day, currency=currency).order_by()
+    due, billed = (
+        dict(each.values_list("payee").annotate(Sum("cost"))) for each in (routes, lines)
+    )
+    return {payee: due.get(payee, ZERO) - billed.get(payee, ZERO) for payee in {*due, *billed}}
 
 
 def _open_lines(statement: Statement) -> Iterator[StatementLine]:
-    settled = Statement.objects.filter(payee=statement.payee).exclude(settled_at=None)
+    owner: dict[str, Any] = {"payee": statement.payee, "currency": statement.currency}
+    settled = Statement.objects.filter(**owner).exclude(settled_at=None)
     billed_routes = Q(pk__in=[])
     for period in settled.values_list("first_day", "last_day"):
         billed_routes |= Q(plan__date__range=period)
-    routes = published_routes(statement.payee).filter(plan__date__lte=statement.last_day)
+    routes = published_routes(
+        payee=statement.payee, plan__currency=statement.currency, plan__date__lte=statement.last_day
+    )
     yield from _route_lines(
         statement, routes.filter(plan__date__gte=statement.first_day).exclude(billed_routes)
     )
 
-    billed = StatementLine.objects.filter(
-        payee=statement.payee, date__lte=statement.last_day
-    ).order_by()
-    before = {row[0]: row[1:] for row in billed.values_list("date").annotate(*_sums(FIGURES))}
-    due = routes.filter(billed_routes).order_by().values_list("plan__date").annotate(*_sums(MONEY))
+    billed = StatementLine.objects.filter(**owner, date__lte=statement.last_day).order_by()
+    length = distance_in(statement.distance_unit, "statement")
+    sums = {f"all_{name}": Sum(name) for name in FIGURES} | {
+        "all_distance": Cast(Sum(length), DecimalField(max_digits=20, decimal_places=1))
+    }
+    before = {row[0]: row[1:] for row in billed.values_list("date").annotate(**sums)}
+    due = (
+        routes.filter(billed_routes)
+        .order_by()
+        .values_list("plan__date")
+        .annotate(*(Sum(name) for name in MONEY))
+    )
     now = {row[0]: row[1:] for row in due}
     nothing = (0,) * len(FIGURES)
     changed = [
@@ -120,11 +157,7 @@ def _open_lines(statement: Statement) -> Iterator[StatementLine]:
             name: sum(getattr(line, name) for line in present[date]) - old
             for name, old in zip(FIGURES, before.get(date, nothing), strict=True)
         }
-        yield StatementLine(statement=statement, payee=statement.payee, date=date, **differences)
-
-
-def _sums(names: tuple[str, ...]) -> list[Any]:
-    return [Sum(name) for name in names]
+        yield StatementLine(statement=statement, **owner, date=date, **differences)
 
 
 def _route_lines(statement: Statement, routes: Any) -> Iterator[StatementLine]:
@@ -137,6 +170,7 @@ def _route_lines(statement: Statement, routes: Any) -> Iterator[StatementLine]:
         yield StatementLine(
             statement_id=statement.pk,
             payee=statement.payee,
+            currency=statement.currency,
             date=row["plan__date"],
             plan_number=row["plan"],
             route_number=row["number"],

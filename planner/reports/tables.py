@@ -27,7 +27,7 @@ class Table:
     name: str
     columns: Sequence[Column]
     rows: Iterable[Row]
-    currency: str
+    currency: str = ""
     total: Row | None = None
 
     def as_file(self, about: str, ending: str) -> HttpResponseBase:

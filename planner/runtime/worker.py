@@ -42,6 +42,12 @@ class Worker:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self._process.pid, signal.SIGKILL)
         self._process.communicate()
+        # Until its last process has ended, that one counts as a user of the embedded database.
+        deadline = time.monotonic() + 2
+        with suppress(ProcessLookupError, PermissionError):
+            while time.monotonic() < deadline:
+                os.killpg(self._process.pid, 0)
+                time.sleep(0.02)
 
 
 def stop_all(workers: Sequence[Worker]) -> None:

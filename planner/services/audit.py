@@ -1,4 +1,4 @@
-"""The change log: who changed rates, settings, plans and statements."""
+"""The change log: who changed rates, settings, roles, plans and statements."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -6,8 +6,9 @@ from contextvars import ContextVar
 from decimal import Decimal
 from typing import Any
 
+from django.contrib.auth.models import Group, User
 from django.db.models import Model
-from django.db.models.signals import post_save, pre_delete, pre_save
+from django.db.models.signals import m2m_changed, post_save, pre_delete, pre_save
 from django.http import HttpRequest
 
 from planner.models import (
@@ -27,7 +28,7 @@ WATCHED: dict[type[Model], str] = {
     ContractedVehicle: Kind.RATES,
     Company: Kind.SETTINGS,
 }
-KINDS = WATCHED | {Plan: Kind.PLAN, Statement: Kind.STATEMENT}
+KINDS = WATCHED | {Plan: Kind.PLAN, Statement: Kind.STATEMENT, User: Kind.ACCESS}
 NOBODY = "(command line)"
 
 _request: ContextVar[HttpRequest | None] = ContextVar("request", default=None)
@@ -48,6 +49,8 @@ def record(subject: Model, text: str, by: str = "") -> None:
     user = by or (request.user.get_username() if request else NOBODY)
     is_named = type(subject) in (Plan, Statement, Company)
     name = str(subject) if is_named else f"{str(subject._meta.verbose_name).capitalize()} {subject}"
+    if start := getattr(subject, "valid_from", None):
+        name += f", rates from {start}"
     AuditEntry.objects.create(user=user, kind=KINDS[type(subject)], subject=name, text=text)
 
 
@@ -72,6 +75,7 @@ def watch_records() -> None:
         pre_save.connect(_remember, model)
         post_save.connect(_saved, model)
         pre_delete.connect(_deleted, model)
+    m2m_changed.connect(_roles_changed, User.groups.through)
 
 
 def _remember(sender: Any, instance: Any, **_: object) -> None:
@@ -86,6 +90,13 @@ def _saved(instance: Any, **_: object) -> None:
 
 def _deleted(instance: Model, **_: object) -> None:
     record(instance, "deleted it")
+
+
+def _roles_changed(instance: Model, action: str, pk_set: set[int] | None, **_: object) -> None:
+    verb = {"post_add": "gave", "post_remove": "took away"}.get(action)
+    if verb and isinstance(instance, User):
+        for role in Group.objects.filter(pk__in=pk_set or ()):
+            record(instance, f"{verb} the role {role}")
 
 
 def _shown(value: Any) -> str:

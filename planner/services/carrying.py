@@ -49,6 +49,9 @@ class Carrying:
         held = [stop for stop in self._stops if stop.route_id in self._locked]
         references = [each for each, stop in self._stop_of.items() if stop.route_id in self._locked]
         day = load_day(self._base.date, without=references)
+        units = (day.company.currency, day.company.distance_unit)
+        if held and units != (self._base.currency, self._base.distance_unit):
+            raise Refused("Locked routes cannot go into another currency or unit. Plan afresh.")
         depots = {depot.code: depot for depot in day.depots}
         for route in (self._routes[pk] for pk in self._locked):
             if route.depot_code not in depots:

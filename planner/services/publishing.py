@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from django.db import transaction
 from django.utils import timezone
 
+from optimizer.phrases import counted
 from planner.locks import lock_day
 from planner.models import Plan
 from planner.services import Conflict, handover
@@ -45,7 +46,9 @@ def publish(
             earlier, by, f"published plan {plan.pk} in its place", status=Plan.Status.SUPERSEDED
         )
     fields = {"published_at": timezone.now(), "published_by": by, "accepted": question.warnings}
-    note_change(plan, by, "published it", status=Plan.Status.PUBLISHED, **fields)
+    note_change(
+        plan, by, f"published it{_despite(warnings)}", status=Plan.Status.PUBLISHED, **fields
+    )
     return plan
 
 
@@ -55,6 +58,10 @@ def broken_rules(plan: Plan) -> list[str]:
         *(f"Route {number} {fault}." for number, faults in routes for fault in faults),
         *plan.faults,
     ]
+
+
+def _despite(warnings: list[str]) -> str:
+    return f", and confirmed {counted(len(warnings), 'warning')}" if warnings else ""
 
 
 def _overtaken(plan: Plan, published: Plan) -> Iterator[str]:

@@ -9,44 +9,51 @@ from django.utils import timezone
 from planner import bulk
 from planner.locks import lock_statements
 from planner.models import Adjustment, Company, Contractor, Route, Statement
-from planner.reports.statements import account, published_routes
+from planner.reports.selection import Selection
+from planner.reports.statements import account
 from planner.services import Conflict, Refused, audit
 
 
 @transaction.atomic
 def open_statement(
-    *, payee: int, first_day: datetime.date, last_day: datetime.date, by: str = ""
+    *,
+    payee: int,
+    first_day: datetime.date,
+    last_day: datetime.date,
+    currency: str = "",
+    by: str = "",
 ) -> Statement:
     """An open statement for just this period is returned rather than made again."""
     if last_day < first_day:
         raise Refused("The period ends before it starts.")
     lock_statements()
-    period = {"payee": payee, "first_day": first_day, "last_day": last_day}
-    if existing := Statement.objects.filter(**period, settled_at=None).first():
+    company, (code, name) = Company.load(), payee_names(payee)
+    days = Selection(first_day, last_day, currency=currency).in_one_currency(company.currency)
+    key = {"payee": payee, "first_day": first_day, "last_day": last_day, "currency": days.currency}
+    if existing := Statement.objects.filter(**key, settled_at=None).first():
         return existing
-    names = Contractor.objects.filter(pk=payee).values_list("code", "name").first()
-    names = (
-        names
-        or Route.objects.filter(payee=payee)
-        .values_list("contractor_code", "contractor_name")
-        .last()
-    )
-    if names is None:
-        raise Refused(f"There is no contractor with the id {payee}.")
-    company, routes = (
-        Company.load(),
-        published_routes(payee).filter(plan__date__range=(first_day, last_day)),
-    )
     statement = Statement.objects.create(
-        **period,
-        contractor_code=names[0],
-        contractor_name=names[1],
-        currency=routes.values_list("plan__currency", flat=True).first() or company.currency,
+        **key,
+        contractor_code=code,
+        contractor_name=name,
         distance_unit=company.distance_unit,
         created_by=by,
     )
     audit.record(statement, f"opened it for {first_day} to {last_day}", by)
     return statement
+
+
+def payee_names(payee: int) -> tuple[str, str]:
+    """Its code and name: the last that it had, if it has been removed."""
+    frozen = ("contractor_code", "contractor_name")
+    names = (
+        Contractor.objects.filter(pk=payee).values_list("code", "name").first()
+        or Route.objects.filter(payee=payee).values_list(*frozen).last()
+        or Statement.objects.filter(payee=payee).values_list(*frozen).first()
+    )
+    if names is None:
+        raise Refused(f"There is no contractor with the id {payee}.")
+    return names[0], names[1]
 
 
 @transaction.atomic
@@ -69,7 +76,10 @@ def set_invoice(
     statement = _held_open(statement)
     statement.invoiced, statement.invoice_number = invoiced, invoice_number
     statement.save(update_fields=["invoiced", "invoice_number"])
-    audit.record(statement, f"entered the invoice “{invoice_number}” for {invoiced or 'nothing'}")
+    audit.record(
+        statement,
+        f"entered the invoice “{invoice_number}” for {'nothing' if invoiced is None else invoiced}",
+    )
     return statement
 
 
@@ -87,17 +97,6 @@ def settle(*, statement: Statement, total: Decimal | None = None, by: str = "") 
     if total is not None and total != found.total:
         raise Conflict(
             f"The total has changed to {found.total:,.2f} since you looked. Check it again."
-        )
-    routes = published_routes(statement.payee).filter(
-        plan__date__in={line.date for line in found.lines}
-    )
-    if (
-        other := routes.exclude(plan__currency=statement.currency)
-        .values_list("plan__date", "plan__currency")
-        .first()
-    ):
-        raise Conflict(
-            f"The plan for {other[0]} is in {other[1]}, not {statement.currency}. Split the period."
         )
     bulk.insert(found.lines)
     statement.settled_at, statement.settled_by = timezone.now(), by

@@ -19,7 +19,7 @@ import optimizer
 from optimizer.formats.problem_json import vehicle_from_json, vehicle_to_json
 from planner import queueing
 from planner.locks import lock_studies
-from planner.models import Company, Depot, InternalVehicle, Study, StudyDay
+from planner.models import Company, Depot, InternalVehicle, Plan, Study, StudyDay
 from planner.reports.selection import Selection
 from planner.services import Refused
 from planner.services.claims import MOST_ATTEMPTS, NO_DATABASE, SILENCE, patiently
@@ -60,8 +60,8 @@ def start_study(
             f"A study takes 1 to {MOST_DAYS} published days, and this period has {len(plans):,}."
         )
     added, words, company = [], [], Company.load()
+    home = (depot or like.depot) if add and like else None
     if add and like:
-        home = depot or like.depot
         vehicle = replace(
             as_vehicle(like.code, like, 2, ANY_VOLUME), depot=home.code if home else None
         )
@@ -74,7 +74,8 @@ def start_study(
         last_day=last_day,
         text=text[0].upper() + text[1:],
         added=added,
-        removed=sorted({each.code for each in remove}),
+        home={"name": home.name, "place": [home.lat, home.lon]} if home else {},
+        removed=sorted({(each.pk, each.code) for each in remove}),
         daily_cost=daily_cost,
         effort=EFFORTS[effort],
         currency=company.currency,
@@ -108,7 +109,7 @@ def study_a_day() -> None:
     fields: dict[str, Any] = {"obstacle": f"Its worker stopped {MOST_ATTEMPTS} times."}
     try:
         fields = _compare(day) if day.attempts < MOST_ATTEMPTS else fields
-    except optimizer.ProblemError as error:
+    except (optimizer.ProblemError, Refused) as error:
         fields = {"obstacle": f"Not compared: {error}."}
     except NO_DATABASE:
         # The day is taken up again once its beat is missed.
@@ -141,7 +142,7 @@ def _compare(day: StudyDay) -> dict[str, Any]:
         if not each.id.endswith(HELD) or each.id.removesuffix(HELD) not in problem.vehicle_by_id
     )
     same, beat = replace(problem, vehicles=vehicles), _Beat(day)
-    runs = {"baseline": same, "changed": _changed(same, study)}
+    runs = {"baseline": same, "changed": _changed(same, plan, study)}
     return {
         name: [
             [float(found.cost), len(found.unassigned)]
@@ -154,14 +155,15 @@ def _compare(day: StudyDay) -> dict[str, Any]:
     }
 
 
-def _changed(problem: optimizer.Problem, study: Study) -> optimizer.Problem:
-    kept = [
-        each
-        for each in problem.vehicles
-        if not (each.is_internal and each.id.removesuffix(HELD) in study.removed)
-    ]
+def _changed(problem: optimizer.Problem, plan: Plan, study: Study) -> optimizer.Problem:
+    ids = {key: names.get("internal_vehicle_id") for key, names in plan.fleet.items()}
+    removed = dict(study.removed)
+    for code in (code for pk, code in removed.items() if pk not in ids.values()):
+        raise Refused(f"{code} was not in that day’s fleet")
+    kept = [each for each in problem.vehicles if ids[each.id] not in removed]
     for number, entry in enumerate(study.added, 1):
-        vehicle = vehicle_from_json(entry | {"id": f"(added {number})"})
+        home = {"depot": _depot_then(plan, entry["depot"], study.home)} if study.home else {}
+        vehicle = vehicle_from_json(entry | home | {"id": f"(added {number})"})
         kept.append(replace(vehicle, capacity=vehicle.capacity[: problem.load_kinds]))
     cap = problem.max_internal_vehicles
     return replace(
@@ -169,6 +171,18 @@ def _changed(problem: optimizer.Problem, study: Study) -> optimizer.Problem:
         vehicles=tuple(kept),
         max_internal_vehicles=None if cap is None else cap + len(study.added),
     )
+
+
+def _depot_then(plan: Plan, code: str, home: dict[str, Any]) -> str:
+    """Its code may have changed since."""
+    for then, depot in sorted(plan.depots.items(), key=lambda item: item[0] != code):
+        if (
+            then == code
+            or depot["name"] == home["name"]
+            or [depot["lat"], depot["lon"]] == home["place"]
+        ):
+            return str(then)
+    raise Refused(f"{home['name']} was no depot then")
 
 
 class _Beat:

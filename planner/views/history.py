@@ -13,9 +13,10 @@ from django.shortcuts import get_object_or_404, render
 from django.views.decorators.http import require_safe
 
 from planner.models import Company, Contractor, Customer, Depot, InternalVehicle
+from planner.models.fields import EARLIEST, LATEST
 from planner.reports import listings
 from planner.reports.history import STEPS, History
-from planner.reports.selection import EARLIEST, LATEST, ONE_DAY, Selection
+from planner.reports.selection import ONE_DAY, Selection
 from planner.reports.tables import Table, show
 from planner.views.charts import charts
 from planner.views.selecting import SelectionForm, exported
@@ -60,12 +61,11 @@ def report(request: HttpRequest) -> HttpResponseBase:
         "steps": STEPS,
         "before": earlier.selection,
         "day_counts": [each.plans().count() for each in (selection, earlier.selection)],
-        "headlines": list(_headlines(periods, earlier.total(), company)),
+        "headlines": list(_headlines(periods, earlier.total())),
         "charts": charts(periods),
         "periods": periods,
         "vehicles": vehicles,
         "contractors": contractors,
-        "other_currencies": selection.plans().exclude(currency=company.currency).exists(),
     }
     return render(request, "planner/history/report.html", context)
 
@@ -74,13 +74,16 @@ def report(request: HttpRequest) -> HttpResponseBase:
 def routes(request: HttpRequest) -> HttpResponseBase:
     context = _selected(request)
     selection, company = context["selection"], context["company"]
-    rows = listings.route_rows(selection, company)
-    everything = listings.route_table(rows.iterator(), company)
-    deliveries = listings.delivery_table(listings.Deliveries(selection), company)
+    rows, units = (
+        listings.route_rows(selection, company),
+        (selection.currency, company.distance_unit),
+    )
+    everything = listings.route_table(rows.iterator(), *units)
+    deliveries = listings.delivery_table(listings.Deliveries(selection))
     if file := exported(request, selection.name, everything, deliveries):
         return file
     page = Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("page"))
-    context |= {"section": "routes", "page": page, "table": listings.route_table(page, company)}
+    context |= {"section": "routes", "page": page, "table": listings.route_table(page, *units)}
     context["cost"] = selection.routes().aggregate(cost=Sum("cost", default=0))["cost"]
     return render(request, "planner/history/routes.html", context)
 
@@ -89,14 +92,14 @@ def routes(request: HttpRequest) -> HttpResponseBase:
 def customer(request: HttpRequest, customer_id: int) -> HttpResponseBase:
     company, chosen = Company.load(), get_object_or_404(Customer, pk=customer_id)
     rows = listings.delivery_rows(stop__customer=chosen)
-    if file := exported(request, chosen.code, listings.delivery_table(rows.iterator(), company)):
+    if file := exported(request, chosen.code, listings.delivery_table(rows.iterator())):
         return file
     page = Paginator(rows, ROWS_A_PAGE).get_page(request.GET.get("page"))
     context = {
         "company": company,
         "customer": chosen,
         "page": page,
-        "table": listings.delivery_table(page, company),
+        "table": listings.delivery_table(page),
     }
     return render(request, "planner/history/customer.html", context | {"section": "customers"})
 
@@ -123,6 +126,9 @@ def month(request: HttpRequest) -> HttpResponseBase:
     weeks = calendar.Calendar().monthdatescalendar(first.year, first.month)
     published = Selection(weeks[0][0], weeks[-1][-1]).plans().defer("problem", "fleet", "start")
     plans = {plan.date: plan for plan in published}
+    costs: dict[str, Any] = {}
+    for plan in (plan for date, plan in plans.items() if date.month == first.month):
+        costs[plan.currency] = costs.get(plan.currency, 0) + plan.cost
     context = {
         "company": company,
         "section": "calendar",
@@ -131,7 +137,7 @@ def month(request: HttpRequest) -> HttpResponseBase:
         "month_before": first - ONE_DAY,
         "month_after": first + 31 * ONE_DAY,
         "weeks": [[(date, plans.get(date)) for date in week] for week in weeks],
-        "cost": sum(plan.cost or 0 for date, plan in plans.items() if date.month == first.month),
+        "costs": costs.items(),
     }
     return render(request, "planner/history/calendar.html", context)
 
@@ -175,9 +181,7 @@ def _selected(request: HttpRequest) -> dict[str, Any]:
     }
 
 
-def _headlines(
-    periods: Table, before: dict[str, Any], company: Company
-) -> Iterator[tuple[str, str, str]]:
+def _headlines(periods: Table, before: dict[str, Any]) -> Iterator[tuple[str, str, str]]:
     """Each has a label, a value, and how that compares with the period before."""
     for column in (each for each in periods.columns if each.key in HEADLINES):
         now, then = (periods.total or {})[column.key], before[column.key]
@@ -195,4 +199,4 @@ def _headlines(
             if column.key == "distance"
             else LABELS.get(column.key, column.label)
         )
-        yield label, show(now, column.form, company.currency) or "–", change.replace("-", "−")
+        yield label, show(now, column.form, periods.currency) or "–", change.replace("-", "−")

@@ -8,7 +8,8 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 
 from planner.models import Company
-from planner.reports.selection import Selection, check_year, period
+from planner.models.fields import check_year
+from planner.reports.selection import Selection, period
 from planner.reports.tables import Table
 
 
@@ -20,11 +21,12 @@ class DayField(forms.DateField):
 class SelectionForm(forms.Form):
     depot = forms.CharField(required=False, strip=False)
     vehicle = forms.CharField(required=False, strip=False)
+    currency = forms.RegexField("^[A-Z]{3}$", required=False)
     contractor = forms.IntegerField(required=False, min_value=1, max_value=2**62)
 
     def __init__(self, data: Any, company: Company) -> None:
         super().__init__(data)
-        self._today = company.today()
+        self._today, self._currency = company.today(), company.currency
         self.fields |= {name: DayField(required=False) for name in ("from", "to")}
 
     def selection(self) -> Selection:
@@ -33,10 +35,11 @@ class SelectionForm(forms.Form):
         data = dict(self.cleaned_data)
         first, last = data.pop("from", None), data.pop("to", None)
         try:
-            return Selection(*period(first, last, self._today), **data)
+            days = period(first, last, self._today)
         except forms.ValidationError as error:
             self.add_error("to", error)
-            return Selection(*period(None, last, self._today), **data)
+            days = period(None, last, self._today)
+        return Selection(*days, **data).in_one_currency(self._currency)
 
 
 def exported(request: HttpRequest, name: str, *tables: Table) -> HttpResponseBase | None:

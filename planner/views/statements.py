@@ -16,7 +16,7 @@ from django.views.decorators.http import require_POST, require_safe
 from planner.models import Adjustment, Company, Contractor, Statement, StatementLine
 from planner.reports.history import History
 from planner.reports.selection import Selection
-from planner.reports.statements import account
+from planner.reports.statements import account, other_currencies, unsettled
 from planner.services import Refused, statements
 from planner.views.selecting import DayField, SelectionForm, exported
 
@@ -27,6 +27,7 @@ MOST_LINES = 1000
 class OpeningForm(forms.Form):
     payee = forms.IntegerField(min_value=1, max_value=2**62)
     first_day, last_day = DayField(), DayField()
+    currency = forms.RegexField("^[A-Z]{3}$", required=False)
 
 
 class AdjustmentForm(forms.Form):
@@ -62,12 +63,15 @@ def overview(request: HttpRequest) -> HttpResponse:
     company = Company.load()
     form = SelectionForm({"from": company.today().replace(day=1), **request.GET.dict()}, company)
     asked = form.selection()
-    selection = Selection(asked.first, asked.last)
+    selection = Selection(asked.first, asked.last, currency=asked.currency)
     owed: dict[int, Any] = {
         pk: {"name": name} for pk, name in Contractor.objects.values_list("pk", "name")
     }
     for row in History(selection, company).contractors().rows:
         owed[row["contractor_id"]] = {**row, **owed.get(row["contractor_id"], {})}
+    for payee, amount in unsettled(selection.last, selection.currency).items():
+        if amount:
+            owed.setdefault(payee, {"name": statements.payee_names(payee)[1]})["unsettled"] = amount
 
     def total(model: Any, field: str) -> Subquery:
         rows = model.objects.filter(statement=OuterRef("pk")).order_by().values("statement")
@@ -107,13 +111,17 @@ def statement(request: HttpRequest, statement_id: int) -> HttpResponseBase:
     if file := exported(request, found.name, table):
         return file
     earlier = Statement.objects.filter(
-        payee=chosen.payee, first_day__lte=chosen.last_day, last_day__gte=chosen.first_day
+        payee=chosen.payee,
+        currency=chosen.currency,
+        first_day__lte=chosen.last_day,
+        last_day__gte=chosen.first_day,
     ).exclude(pk=chosen.pk)
     context = {
         "company": Company.load(),
         "section": "statements",
         "statement": chosen,
         "account": found,
+        "other_currencies": other_currencies(chosen),
         "table": table if len(found.lines) <= MOST_LINES or "all" in request.GET else None,
         "overlaps": earlier.filter(settled_at__lt=chosen.settled_at)
         if chosen.settled_at

@@ -38,6 +38,14 @@ def test_workers_do_not_outlive_a_killed_supervisor_and_the_next_start_works(dem
     wait_for(lambda: not site.survivors(), seconds=5)
 
 
+def test_ctrl_c_while_the_solver_compiles_leaves_nothing_running(demo, tmp_path):
+    demo.environment["NUMBA_CACHE_DIR"] = str(tmp_path / "empty")
+    demo.up("--workers", "1")
+    wait_for(lambda: demo.health()[0] == 200)
+    assert demo.ctrl_c() == 0
+    wait_for(lambda: not demo.survivors(), seconds=5)
+
+
 def test_a_command_starts_the_database_and_stops_it_again(site):
     result = site.run("token", "ghost")
     assert (result.returncode, "no active user" in result.stderr) == (2, True)

@@ -12,6 +12,7 @@ MODELS = [model for model in admin.site._registry if model._meta.app_label == "p
 def test_each_record_has_its_pages(admin_client, firm, planned, model):
     planned()
     firm.contractor.days_off.create(date="2030-01-01")
+    firm.van.absences.create(first_day="2030-01-01", last_day="2030-01-01")
     path = f"/admin/planner/{model._meta.model_name}/"
     assert admin_client.get(path, {"q": "café 1"}, follow=True).status_code == 200
     assert admin_client.get(path, follow=True).status_code == 200

@@ -1,5 +1,6 @@
 from decimal import Decimal
 
+from django.contrib.auth.models import Group
 from pytest_django.asserts import assertContains
 
 from planner.models import AuditEntry
@@ -59,4 +60,12 @@ def test_a_statements_life_is_on_record_and_a_refused_change_is_not(api, firm):
         ("admin", "adjusted it by -5.00: Tolls"),
         ("admin", "entered the invoice “7” for 1.00"),
         ("admin", "settled it for -5.00 EUR"),
+    ]
+
+
+def test_roles_are_on_record(viewer):
+    viewer.groups.set(Group.objects.filter(name="finance"))
+    assert [text for _, _, text in taken()][1:] == [
+        "took away the role viewer",
+        "gave the role finance",
     ]

@@ -60,7 +60,7 @@ IN_ADMIN = {
     **dict.fromkeys(
         ("depot", "internalvehicle", "contractor", "contractedvehicle"), (ROLES, {A}, {A})
     ),
-    **dict.fromkeys(("order", "dayoff"), (ROLES, {D, A}, {D, A})),
+    **dict.fromkeys(("order", "dayoff", "absence"), (ROLES, {D, A}, {D, A})),
     **dict.fromkeys(("route", "stop"), (ROLES, set(), set())),
     **dict.fromkeys(("user", "group", "tokenproxy", "accessattempt"), ({A}, {A}, {A})),
     "customer": (ROLES, {D, A}, {A}),

@@ -24,6 +24,8 @@ def raw(api, content, kind="application/json"):
         (lambda api: api.get("/api/v1/orders/?dat=2027-01-01"), 400, "invalid", ["dat"]),
         (lambda api: api.get("/api/v1/orders/?is_cancelled=y"), 400, "invalid", ["is_cancelled"]),
         (lambda api: api.get("/api/v1/reports/history/?from=x"), 400, "invalid", ["from"]),
+        (lambda api: api.get("/api/v1/orders/?page_size=0"), 400, "invalid", ["page_size"]),
+        (lambda api: api.get("/api/v1/orders/1/?export=csv"), 400, "invalid", ["export"]),
         (lambda api: raw(api, "{"), 400, "invalid", []),
         (lambda api: raw(api, '{"\\ud800": 1}'), 400, "invalid", ["?"]),
         (lambda api: raw(api, "[" * 11 + "]" * 11), 400, "invalid", []),

@@ -52,6 +52,7 @@ def test_lists_are_paged_filtered_and_searched(api, firm):
         ("orders", {"weight": "NaN"}, "weight"),
         ("orders", {"customer": "nobody"}, "code=nobody does not exist"),
         ("orders", {"customer": "a\0"}, "customer"),
+        ("orders", {"date": "0001-01-01"}, "The year must be"),
         ("orders", {"reference": "O1"}, "already exists"),
         ("orders", {"window_start": "10:00", "window_end": "09:00"}, "cannot be before"),
         ("customers", {"lat": 50}, "both a latitude"),

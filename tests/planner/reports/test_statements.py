@@ -4,7 +4,15 @@ from decimal import Decimal
 import pytest
 from pytest_django.asserts import assertContains, assertNotContains
 
-from planner.models import ContractedVehicle, Plan, Route, Statement, StatementLine
+from planner.models import (
+    Company,
+    ContractedVehicle,
+    Contractor,
+    Plan,
+    Route,
+    Statement,
+    StatementLine,
+)
 from planner.reports.statements import account
 from planner.services import Conflict, editing, statements
 from planner.services.publishing import publish
@@ -130,3 +138,43 @@ def test_a_statement_through_the_api(api, firm, deliver):
     assert api.delete(path).status_code == 409
     assert api.get("/api/v1/statements/?settled=false").json()["count"] == 0
     assert csv_rows(api.get(f"{path}file/"))[-1]["Amount (EUR)"] == "199.55"
+
+
+def test_each_currency_is_an_account_of_its_own(admin_client, api, firm, deliver, planned):
+    deliver(day(0)), deliver(day(1))
+    statements.settle(statement=opened(firm, 0, 0))
+    Company.objects.create(currency="CZK")
+    ContractedVehicle.objects.update(fixed_cost=1050)
+    publish(plan=planned(date=day(0)))
+    crowns = statements.settle(statement=opened(firm, 0, 1))
+    assert (crowns.currency, lines(crowns)) == ("CZK", [(day(0), 2, HIRE + 1000)])
+    assertContains(admin_client.get(crowns.get_absolute_url()), "amounts in EUR too")
+    period = {"contractor": "SWIFT", "first_day": day(0), "last_day": day(1), "currency": "EUR"}
+    euros = api.post("/api/v1/statements/", period).json()
+    assert (euros["routes_total"], euros["corrections_total"]) == (194.55, -194.55)
+
+    query = {"from": day(0), "to": day(1)}
+    report = api.get("/api/v1/reports/contractors/", query).json()
+    assert (report["total"], report["other_currencies"]) == (1194.55, ["EUR"])
+    for path in ("/history/", "/history/routes/", "/statements/"):
+        assertContains(admin_client.get(path, query), "planned in EUR are left out")
+        assertContains(admin_client.get(path, query | {"currency": "EUR"}), "€194.55")
+    assertContains(admin_client.get("/history/calendar/?month=2027-03"), "€223.46 and CZK")
+
+
+def test_a_correction_converts_distances_that_were_billed_in_another_unit(firm, deliver, planned):
+    deliver(day(0))
+    statements.settle(statement=opened(firm, 0, 0))
+    Company.objects.create(distance_unit="mi")
+    publish(plan=planned(date=day(0)))
+    (correction,) = account(opened(firm, 1, 1)).lines
+    assert abs(correction.distance) <= Decimal("0.1") < -correction.cost
+
+
+def test_a_day_before_any_statement_shows_as_not_settled(admin_client, api, firm, deliver):
+    deliver(day(0))
+    statements.settle(statement=opened(firm, 1, 6))
+    assertContains(admin_client.get("/statements/", {"from": day(7), "to": day(9)}), "€194.55")
+    Contractor.objects.update(code="NEW")
+    for name, date in (("statements", day(3)), ("routes", day(0))):
+        assert api.get(f"/api/v1/{name}/", {"contractor": "NEW", "date": date}).json()["count"] == 1

@@ -5,7 +5,7 @@ from django.utils import timezone
 from django_q.models import OrmQ
 from pytest_django.asserts import assertContains
 
-from planner.models import ContractedVehicle, InternalVehicle, Plan, StudyDay
+from planner.models import ContractedVehicle, Depot, InternalVehicle, Plan, StudyDay
 from planner.reports.studies import finding
 from planner.services import Refused, studies
 from planner.services.claims import SILENCE
@@ -84,3 +84,21 @@ def test_a_study_is_started_and_stopped_on_its_page(admin_client, firm, deliver)
     assertContains(admin_client.get(path), "stopped after 0 of 1")
     with pytest.raises(Refused, match="Add or remove"):
         studies.start_study(**WEEK, daily_cost=Decimal(1))
+
+
+def test_vehicles_and_depots_are_found_under_their_earlier_codes_or_not_counted(firm, deliver):
+    deliver(day(0))
+    InternalVehicle.objects.update(code="RENAMED")
+    Depot.objects.update(code="RENAMED")
+    van, newer = (
+        InternalVehicle.objects.get(),
+        InternalVehicle.objects.create(code="VAN", max_weight=9),
+    )
+
+    def study(**change):
+        return finished(studies.start_study(**WEEK, daily_cost=Decimal(50), **change))
+
+    assert study(remove=[van]).saving == Decimal("-35.55")
+    assert study(add=1, like=van).compared == 1
+    never_there = study(remove=[newer])
+    assert (never_there.verdict, never_there.net) == ("unknown", 0)

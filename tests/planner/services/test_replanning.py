@@ -75,6 +75,14 @@ def test_an_order_with_a_new_id_keeps_its_place(busy, planned, is_locked):
     assert (plan.deliveries.count(), plan.unassigned_orders, plan.cost) == (4, 0, base.cost)
 
 
+def test_a_locked_price_does_not_pass_into_another_currency(firm, planned):
+    base = planned()
+    editing.set_lock(plan=base, number=2, is_locked=True)
+    Company.objects.create(currency="CZK")
+    with pytest.raises(Refused, match="Plan afresh"):
+        planned(base=base)
+
+
 def test_re_planning_mends_what_is_not_locked(busy, planned):
     base = planned()
     best = base.cost
