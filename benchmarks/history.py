@@ -2,11 +2,13 @@
 
 import datetime
 import json
-import tracemalloc
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from functools import partial
 from statistics import median
 from typing import Any
+
+import psutil
 
 from benchmarks.board import load_day
 from benchmarks.data import installation, row, seconds
@@ -50,7 +52,7 @@ PAGES = {
 def history() -> str:
     with installation():
         fill()
-        return table(["What", "Slowest", "Target"], measure())
+        return table(["What", "Measured", "Target"], [*measure(), *_backups()])
 
 
 def fill() -> None:
@@ -111,17 +113,38 @@ def measure() -> Iterator[list[str]]:
     for what, paths in (PAGES | {f"All {len(lists)} admin lists": lists}).items():
         yield row(what, max(timed(client, path) for path in paths), 1)
     for ending in ("csv", "xlsx"):
-        peaks = []
-        for period in (f"from={LAST - datetime.timedelta(6)}&to={LAST}", YEAR):
-            tracemalloc.start()
-            size = _fetch(client, f"/history/routes/?{period}&export=deliveries.{ending}")
-            peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
-            tracemalloc.stop()
-        yield [
-            f"Memory for a year's deliveries as {ending.upper()} ({size / 1e6:.0f} MB)",
-            f"{peaks[1]:.1f} MB",
-            f"a week's: {peaks[0]:.1f} MB",
-        ]
+        path = f"/history/routes/?{YEAR}&export=deliveries.{ending}"
+        taken, growth = _watched(partial(_fetch, client, path))
+        what = f"A year's 365,000 deliveries as {ending.upper()}, and the memory that it adds"
+        yield [what, f"{taken:.0f} s, {growth / 1e6:.0f} MB", ""]
+
+
+def _backups() -> Iterator[list[str]]:
+    from django.conf import settings
+
+    from planner.runtime import backups, restoring
+
+    path = settings.FLEETPLAN_HOME / "backup.zip"
+    taken = seconds(partial(backups.write, path))
+    yield row(f"A backup, of {path.stat().st_size / 1e6:.0f} MB", taken)
+    restore = partial(restoring.restore, path, replace=True, say=lambda _: None)
+    yield row("Restoring it, with a backup of what it replaces", seconds(restore))
+
+
+def _watched(work: Callable[[], object]) -> tuple[float, int]:
+    """Its time, and by how much this process grew at most."""
+    process, is_done = psutil.Process(), threading.Event()
+    sizes = [process.memory_info().rss]
+
+    def watch() -> None:
+        while not is_done.wait(0.05):
+            sizes.append(process.memory_info().rss)
+
+    threading.Thread(target=watch).start()
+    try:
+        return seconds(work), max(sizes) - sizes[0]
+    finally:
+        is_done.set()
 
 
 def timed(client: Any, path: str) -> float:

@@ -23,4 +23,5 @@ def main() -> None:
     try:
         execute_from_command_line()
     except SetupError as error:
-        sys.exit(f"error: {error}")
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(error.exit_code)

@@ -3,9 +3,9 @@
 import datetime
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
-from django.db import connection
+from django.db import InterfaceError, OperationalError, connection
 
 DAYS, IMPORTS, GEOCODING, STATEMENTS, STUDIES, QUEUE, SCHEMA = 1, 2, 3, 4, 5, 6, 7
 
@@ -33,12 +33,14 @@ def lock_queue(user: str) -> None:
 
 @contextmanager
 def schema_turn() -> Iterator[None]:
-    """Two machines that start together must not both migrate."""
+    """One at a time may migrate, back up or restore."""
     _call("pg_advisory_lock", SCHEMA)
     try:
         yield
     finally:
-        _call("pg_advisory_unlock", SCHEMA)
+        # A connection that is lost has taken the lock with it.
+        with suppress(OperationalError, InterfaceError):
+            _call("pg_advisory_unlock", SCHEMA)
 
 
 @contextmanager

@@ -2,11 +2,13 @@
 
 import logging
 import time
+from contextlib import suppress
 
 from optimizer.control import Control
 from planner.demo.history import plan_demo_day
 from planner.models import Plan
 from planner.services import running
+from planner.services.claims import NO_DATABASE
 from planner.services.studies import study_a_day
 from planner.travel.geocoding import geocode
 
@@ -17,12 +19,14 @@ logger = logging.getLogger(__name__)
 
 def run_plan(plan_id: int) -> None:
     started = time.monotonic()
-    if running.run_plan(plan_id) and (plan := Plan.objects.light().filter(pk=plan_id).first()):
-        words = f"{plan.cost} {plan.currency}" if plan.has_routes else plan.error
-        seconds = time.monotonic() - started
-        logger.info(
-            "%s, by %s: %s after %.1f s. %s", plan, plan.created_by, plan.status, seconds, words
-        )
+    if not running.run_plan(plan_id):
+        return
+    with suppress(*NO_DATABASE):
+        # One that is still active has gone to another worker.
+        for plan in Plan.objects.light().filter(pk=plan_id).exclude(status__in=Plan.ACTIVE):
+            words = f"{plan.cost} {plan.currency}" if plan.has_routes else plan.error
+            seconds = time.monotonic() - started
+            logger.info("%s: %s after %.1f s. %s", plan, plan.status, seconds, words)
 
 
 def warm_up() -> None:

@@ -188,7 +188,11 @@ class Migration(migrations.Migration):
                 ("changed", models.JSONField(default=list)),
                 ("is_done", models.BooleanField(default=False)),
                 ("attempts", models.PositiveSmallIntegerField(default=0)),
-                ("begun_at", models.DateTimeField(blank=True, null=True)),
+                (
+                    "worker",
+                    models.CharField(blank=True, help_text="Only it may write.", max_length=300),
+                ),
+                ("heartbeat", models.DateTimeField(blank=True, null=True)),
                 ("obstacle", models.TextField(blank=True, help_text="Why it cannot be compared.")),
             ],
             options={

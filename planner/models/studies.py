@@ -46,7 +46,8 @@ class StudyDay(models.Model):
     changed = models.JSONField(default=list)
     is_done = models.BooleanField(default=False)
     attempts = models.PositiveSmallIntegerField(default=0)
-    begun_at = models.DateTimeField(**OPTIONAL)
+    worker = models.CharField(max_length=300, blank=True, help_text="Only it may write.")
+    heartbeat = models.DateTimeField(**OPTIONAL)
     obstacle = models.TextField(blank=True, help_text="Why it cannot be compared.")
 
     class Meta:

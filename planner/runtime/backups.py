@@ -11,13 +11,14 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import DatabaseError, InterfaceError, connection, transaction
 from django.db.migrations.recorder import MigrationRecorder
 from django.utils import timezone
 from psycopg import sql
 
 from planner import __version__
-from planner.runtime import SetupError
+from planner.locks import schema_turn
+from planner.runtime import BadFile, SetupError
 
 FORMAT, MANIFEST = 1, "manifest.json"
 # By app, how its tables' names start. Sessions, tasks and failed logins are of no lasting use.
@@ -36,21 +37,39 @@ PASSING = ("planner_process", "planner_upload")
 def write(path: Path, *, may_make_folder: bool = False) -> None:
     """One moment's state, while others go on working. The file appears whole or not at all."""
     try:
-        if path.exists() and path.stat().st_size and not _is_backup(path):
-            raise SetupError(f"{path} is there already and is no backup. Choose another name.")
+        path = path.resolve()
+        if path.exists() and not _may_replace(path):
+            raise BadFile(f"{path} is there already and is no backup. Choose another name.")
         if may_make_folder:
             path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=path.parent, prefix=".fleetplan-") as folder:
             draft = Path(folder) / "backup"
             draft.touch(0o600)
             with draft.open("wb") as file:
-                with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+                with (
+                    schema_turn(),
+                    zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+                ):
                     _dump(archive)
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(path)
     except OSError as error:
-        raise SetupError(f"the backup {path} cannot be written: {error.strerror}.") from None
+        raise BadFile(f"the backup {path} cannot be written: {error.strerror}.") from None
+    except (DatabaseError, InterfaceError) as error:
+        cause = str(error).partition("\n")[0]
+        raise SetupError(f"no backup was written, since the database failed: {cause}") from None
+
+
+def has_data() -> bool:
+    """More than the one user that a first start makes."""
+    with connection.cursor() as cursor:
+        for table in kept_tables():
+            if table.startswith("planner_") or table == "auth_user":
+                cursor.execute(f"SELECT FROM {connection.ops.quote_name(table)} LIMIT 2")
+                if cursor.rowcount > (table == "auth_user"):
+                    return True
+    return False
 
 
 def kept_tables() -> list[str]:
@@ -95,5 +114,7 @@ def _dump(archive: zipfile.ZipFile) -> None:
     archive.writestr(MANIFEST, json.dumps(manifest, indent=1))
 
 
-def _is_backup(path: Path) -> bool:
+def _may_replace(path: Path) -> bool:
+    if not path.is_file() or not path.stat().st_size:
+        return path.is_file()
     return zipfile.is_zipfile(path) and zipfile.Path(path, MANIFEST).exists()

@@ -10,6 +10,7 @@ import os
 import signal
 import sys
 import threading
+import time
 import uuid
 from typing import Any, NoReturn
 
@@ -38,11 +39,12 @@ class Guard(Sentinel):  # type: ignore[misc]
         _die()
 
 
-def main(queues: list[str]) -> None:
+def main(pulse: int, queues: list[str]) -> None:
     logging.getLogger("planner").setLevel(logging.INFO)
     broker = Broker(queues)
 
     def get_ready(**_: object) -> None:
+        threading.Thread(target=_beat, args=[pulse], daemon=True).start()
         try:
             if queueing.LONG in queues:
                 warm_up()
@@ -52,6 +54,11 @@ def main(queues: list[str]) -> None:
 
     post_spawn.connect(get_ready)
     Guard(multiprocessing.Event(), multiprocessing.Event(), uuid.uuid4(), broker)
+
+
+def _beat(pulse: int) -> None:
+    while os.write(pulse, b"."):
+        time.sleep(1)
 
 
 def _die_with_parent() -> None:

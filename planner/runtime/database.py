@@ -32,6 +32,8 @@ def migrate() -> None:
 def require_schema() -> None:
     """Set up an empty database, but leave the upgrade of one with data to `up`."""
     connect()
+    if refuse_newer() and not is_behind():
+        return
     with schema_turn():
         if not refuse_newer():
             migrate()

@@ -17,6 +17,7 @@ from planner.runtime.postgres import DATABASE, PORT, USER, EmbeddedPostgres
 
 # Idle workers poll the queue, and would otherwise connect several times a second.
 CONNECTION = {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}
+OPTIONS = {"connect_timeout": 10, "application_name": "fleetplan"}
 # A database machine that vanishes is noticed within half a minute, not after two hours.
 KEEPALIVES = {"keepalives_idle": 10, "keepalives_interval": 5, "tcp_user_timeout": 25_000}
 
@@ -35,7 +36,9 @@ def secret_key(folder: Path) -> str:
             with tempfile.NamedTemporaryFile("w", dir=folder) as draft, suppress(FileExistsError):
                 print(secrets.token_urlsafe(50), file=draft, flush=True)
                 os.link(draft.name, path)
-        return path.read_text().strip()
+        if key := path.read_text().strip():
+            return key
+        raise SetupError(f"{path} is empty. Delete it, and a new key is made.")
     except OSError as error:
         raise SetupError(
             f"the data folder {folder} cannot be used: {error.strerror}. "
@@ -53,7 +56,7 @@ def database(folder: Path) -> dict[str, Any]:
             "HOST": str(EmbeddedPostgres(folder).socket_folder),
             "PORT": PORT,
             # Workers are forked, and on macOS libpq's GSS code does not survive that.
-            "OPTIONS": {"gssencmode": "disable"},
+            "OPTIONS": {"gssencmode": "disable", **OPTIONS},
             **CONNECTION,
         }
     expected = "DATABASE_URL must look like postgresql://user:password@host:5432/database"
@@ -65,7 +68,7 @@ def database(folder: Path) -> dict[str, Any]:
         raise SetupError(f"{expected}, with special characters percent-encoded.") from None
     if not settings["NAME"]:
         raise SetupError(f"{expected}. This one names no database.")
-    settings["OPTIONS"] = {"connect_timeout": 10, **KEEPALIVES, **settings.get("OPTIONS", {})}
+    settings["OPTIONS"] = {**OPTIONS, **KEEPALIVES, **settings.get("OPTIONS", {})}
     return settings
 
 

@@ -78,7 +78,8 @@ class EmbeddedPostgres:
             if result.returncode and programs.run("pg_ctl", "status", DATA).returncode == 0:
                 raise SetupError(
                     f"PostgreSQL is running on {self._folder}, but its socket is not in "
-                    f"{self.socket_folder}. Run this as the user who started Fleetplan."
+                    f"{self.socket_folder}. Run this as the user who started Fleetplan, "
+                    "or restart Fleetplan if the socket has been deleted."
                 )
             if result.returncode:
                 log = self._folder / "log"

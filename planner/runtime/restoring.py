@@ -3,7 +3,8 @@
 import json
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from planner.locks import schema_turn
-from planner.runtime import SetupError, backups, database, locks
-from planner.services import presence
+from planner.runtime import BadFile, SetupError, backups, database, locks
 
 OURS = ("django_", "axes_", *backups.KEPT.values())
 DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, TypeError, ValueError, RuntimeError)
@@ -23,45 +23,62 @@ FOREIGN_KEYS = """
     SELECT conrelid::regclass::text, quote_ident(conname), pg_get_constraintdef(oid)
     FROM pg_constraint WHERE contype = 'f' AND conrelid = ANY(%s::regclass[])
 """
+OTHER_CONNECTIONS = """
+    SELECT FROM pg_stat_activity WHERE datname = current_database() AND pid != pg_backend_pid()
+    AND application_name = current_setting('application_name') AND backend_type = 'client backend'
+"""
 
 quoted = connection.ops.quote_name
 
 
 def restore(path: Path, *, replace: bool, say: Callable[[str], None]) -> None:
-    try:
-        with zipfile.ZipFile(path) as archive:
+    with _faults_of(path):
+        archive = zipfile.ZipFile(path)
+    with archive:
+        with _faults_of(path):
             manifest = _manifest(archive, path)
-            with locks.site_lock(settings.FLEETPLAN_HOME):
-                database.connect()
-                with schema_turn():
-                    _make_way(replace, say)
+        with locks.site_lock(settings.FLEETPLAN_HOME):
+            database.connect()
+            with schema_turn():
+                _make_way(replace, say)
+                with _faults_of(path):
                     _load(archive, manifest)
-                    ContentType.objects.clear_cache()
-                    database.migrate()
+                ContentType.objects.clear_cache()
+                database.migrate()
+    say(f"Restored the backup of {manifest['taken_at']}. Its users and passwords now apply.")
+
+
+@contextmanager
+def _faults_of(path: Path) -> Iterator[None]:
+    try:
+        yield
     except OSError as error:
-        raise SetupError(f"{path}: {error.strerror}.") from None
+        raise BadFile(f"{path}: {error.strerror}.") from None
     except DAMAGE as error:
-        raise SetupError(
+        raise BadFile(
             f"{path} is no backup, or is damaged ({error}). Nothing was changed."
         ) from None
-    say(f"Restored the backup of {manifest['taken_at']}. Its users and passwords now apply.")
 
 
 def _manifest(archive: zipfile.ZipFile, path: Path) -> Any:
     manifest = json.loads(archive.read(backups.MANIFEST))
     is_known = manifest["fleetplan_backup"] == backups.FORMAT
     if not is_known or {tuple(key) for key in manifest["migrations"]} - database.known_migrations():
-        raise SetupError(f"{path} is from a newer release, {manifest['release']}. Upgrade first.")
-    if missing := {"taken_at", "tables"} - set(manifest):
-        raise KeyError(*missing)
+        raise BadFile(f"{path} is from a newer release, {manifest['release']}. Upgrade first.")
+    missing = {f"{table}.tsv" for table in manifest["tables"]} - set(archive.namelist())
+    if bad := min(missing | ({"taken_at"} - set(manifest)), default=None) or archive.testzip():
+        raise ValueError(bad)
     return manifest
 
 
 def _make_way(replace: bool, say: Callable[[str], None]) -> None:
-    can_tell = "planner_process" in connection.introspection.table_names()
-    if can_tell and (running := presence.alive().values_list("name", flat=True).first()):
-        raise SetupError(f"Fleetplan is using this database, as process {running}. Stop it first.")
-    if not _has_data():
+    with connection.cursor() as cursor:
+        cursor.execute(OTHER_CONNECTIONS)
+        if cursor.rowcount:
+            raise SetupError(
+                "Fleetplan or one of its commands is using this database. Stop it first."
+            )
+    if not backups.has_data():
         return
     if not replace:
         raise SetupError(
@@ -71,17 +88,6 @@ def _make_way(replace: bool, say: Callable[[str], None]) -> None:
     name = f"before-restore-{timezone.now():%Y%m%d-%H%M%S-%f}.zip"
     backups.write(path := settings.FLEETPLAN_HOME / "backups" / name, may_make_folder=True)
     say(f"The data that was here is in {path}")
-
-
-def _has_data() -> bool:
-    """More than the one user that a first start makes."""
-    with connection.cursor() as cursor:
-        for table in backups.kept_tables():
-            if table.startswith("planner_") or table == "auth_user":
-                cursor.execute(f"SELECT FROM {quoted(table)} LIMIT 2")
-                if cursor.rowcount > (table == "auth_user"):
-                    return True
-    return False
 
 
 def _load(archive: zipfile.ZipFile, manifest: Any) -> None:
@@ -94,6 +100,8 @@ def _load(archive: zipfile.ZipFile, manifest: Any) -> None:
             latest = dict(sorted(manifest["migrations"]))
             MigrationExecutor(connection).migrate(list(latest.items()))
             tables = backups.kept_tables()
+            if not tables or set(tables) != set(manifest["tables"]):
+                raise ValueError("its tables are not those of its migrations")
             # Checked once at the end, they take seconds. Row by row, they take minutes.
             cursor.execute(FOREIGN_KEYS, [tables])
             keys = cursor.fetchall()

@@ -15,12 +15,14 @@ from planner.queueing import LONG, SHORT
 from planner.runtime import SetupError, database, environment, locks, upgrading
 from planner.runtime.postgres import server
 from planner.runtime.web import WebServer
-from planner.runtime.worker import Worker, stop_all
+from planner.runtime.worker import Worker, drain
 from planner.services import claims, presence, studies
 from planner.services.claims import NO_DATABASE
 from planner.travel import geocoding
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+# After an outage of the database, workers get this long to be heard again.
+GRACE_ROUNDS = 3
 
 logger = logging.getLogger(__name__)
 
@@ -30,6 +32,8 @@ class Supervisor:
         self._say, self._count = say, workers
         self._name = presence.process_name(os.getpid())
         self._workers: list[Worker] = []
+        self._lost: list[str] = []
+        self._rounds_connected = 0
         self._is_stopping = self._is_cut_off = False
         # A flag, not an exception, so that a second Ctrl-C cannot cut the shutdown short.
         for number in STOP_SIGNALS:
@@ -39,12 +43,7 @@ class Supervisor:
     def run_site(self, *, host: str, port: int, demo: bool) -> None:
         with locks.site_lock(settings.FLEETPLAN_HOME):
             web = WebServer(host, port)
-            place = (
-                "the database at DATABASE_URL"
-                if environment.is_external()
-                else settings.FLEETPLAN_HOME
-            )
-            self._say(f"Starting, with the data in {place} ...")
+            self._say_where()
             upgrading.upgrade(self._say)
             _check_key()
             if login := database.create_first_admin():
@@ -56,9 +55,15 @@ class Supervisor:
             self._run(f"Fleetplan is running at {web.address}")
 
     def run_workers(self) -> None:
+        self._say_where()
         database.require_schema()
         _check_key()
         self._run(f"Workers are running: {self._count}")
+
+    def _say_where(self) -> None:
+        is_external = environment.is_external()
+        place = "the database at DATABASE_URL" if is_external else settings.FLEETPLAN_HOME
+        self._say(f"Starting, with the data in {place} ...")
 
     def _run(self, news: str) -> None:
         logging.getLogger("planner").setLevel(logging.INFO)
@@ -85,13 +90,18 @@ class Supervisor:
         return not self._is_stopping
 
     def _look_after(self) -> None:
+        self._replace_lost_workers()
         try:
             database.refuse_newer()
             presence.report(self._name, is_worker=False)
-            self._replace_dead_workers()
-            claims.recover_abandoned()
+            if self._lost:
+                self._clear_up_after(self._lost)
+                self._lost = []
+                geocoding.start()
+            if self._rounds_connected >= GRACE_ROUNDS:
+                claims.recover_abandoned()
+                studies.resume()
             claims.enqueue_lost()
-            studies.resume()
         except NO_DATABASE as error:
             self._mend_database(error)
         except DatabaseError:
@@ -100,21 +110,26 @@ class Supervisor:
             if self._is_cut_off:
                 logger.warning("The database answers again.")
             self._is_cut_off = False
+            self._rounds_connected += 1
 
-    def _replace_dead_workers(self) -> None:
+    def _replace_lost_workers(self) -> None:
         for index, worker in enumerate(self._workers):
-            if not worker.is_alive:
-                logger.error("Worker %s has stopped. Starting another.", worker.name)
+            if not (worker.is_alive and worker.has_pulse()):
+                fate = "is frozen" if worker.is_alive else "has stopped"
+                logger.error("Worker %s %s. Starting another.", worker.name, fate)
                 worker.kill()
+                self._lost.append(worker.name)
                 self._workers[index] = Worker(worker.queues)
-                presence.leave(worker.name)
-                claims.recover_abandoned(worker.name)
-                geocoding.start()
+
+    def _clear_up_after(self, names: list[str]) -> None:
+        presence.leave(names)
+        claims.recover_abandoned(names)
+        studies.release(names, is_their_fault=True)
 
     def _mend_database(self, error: Exception) -> None:
         if not self._is_cut_off:
             logger.error("The database does not answer: %s", str(error).partition("\n")[0])
-        self._is_cut_off = True
+        self._is_cut_off, self._rounds_connected = True, 0
         connection.close()
         try:
             if not environment.is_external():
@@ -125,12 +140,14 @@ class Supervisor:
     def _stop(self) -> None:
         """A plan that is running ends early and keeps its best routes."""
         names = [worker.name for worker in self._workers]
+        for worker in self._workers:
+            worker.ask_to_stop()
         with suppress(*NO_DATABASE):
             claims.stop_plans_of(names)
-        stop_all(self._workers)
+            studies.release(names, is_their_fault=False)
+        drain(self._workers)
         with suppress(*NO_DATABASE):
-            for name in (*names, self._name):
-                presence.leave(name)
+            self._clear_up_after([*names, *self._lost, self._name])
 
 
 def _check_key() -> None:
@@ -138,5 +155,6 @@ def _check_key() -> None:
     if other := presence.with_another_key():
         raise SetupError(
             f"process {other.name} uses this database with another SECRET_KEY. "
-            "Set the same one on every machine."
+            "Set the same one on every machine. "
+            f"A process that has died counts for {presence.MISSED.seconds} seconds more."
         )

@@ -21,6 +21,7 @@ from planner.services.presence import process_name
 
 SILENCE = datetime.timedelta(seconds=20)
 MOST_ATTEMPTS = 3
+PATIENCE_SECONDS = 600
 NO_DATABASE = (OperationalError, InterfaceError)
 
 logger = logging.getLogger(__name__)
@@ -58,9 +59,9 @@ def claim(plan_id: int) -> QuerySet[Plan] | None:
 
 
 @transaction.atomic
-def recover_abandoned(dead_worker: str | None = None) -> None:
-    """Queue again each plan whose worker is dead or silent, unless that keeps happening."""
-    lost = Q(heartbeat__lt=Now() - SILENCE) | Q(worker=dead_worker)
+def recover_abandoned(dead_workers: list[str] | None = None) -> None:
+    """Queue again the plans of these workers, or of silent ones, unless that keeps happening."""
+    lost = Q(heartbeat__lt=Now() - SILENCE) if dead_workers is None else Q(worker__in=dead_workers)
     running = Plan.objects.light().filter(lost, status=Plan.Status.RUNNING)
     for plan in running.select_for_update(skip_locked=True):
         if plan.stop_requested:
@@ -82,7 +83,7 @@ def stop_plans_of(workers: list[str]) -> None:
 
 def patiently(write: Callable[[], object]) -> None:
     """So that a restart of the database does not cost a finished search."""
-    deadline = time.monotonic() + SILENCE.total_seconds()
+    deadline = time.monotonic() + PATIENCE_SECONDS
     while True:
         try:
             write()

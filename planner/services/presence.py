@@ -24,8 +24,8 @@ def report(name: str, *, is_worker: bool) -> None:
         Process.objects.create(name=name, **values)
 
 
-def leave(name: str) -> None:
-    Process.objects.filter(name=name).delete()
+def leave(names: list[str]) -> None:
+    Process.objects.filter(name__in=names).delete()
 
 
 def alive() -> QuerySet[Process]:

@@ -1,4 +1,4 @@
-from django.db import DatabaseError, InterfaceError
+from django.db import DatabaseError, InterfaceError, connection
 from django.http import HttpResponse, JsonResponse
 
 from planner.models import Plan
@@ -7,6 +7,9 @@ from planner.services import presence
 
 def health() -> HttpResponse:
     """200 if a plan could be made now, and else 503."""
+    # A fresh connection has a time-out, and an old one to a frozen server has none.
+    if not connection.in_atomic_block:
+        connection.close()
     try:
         workers = presence.workers().count()
         queued = Plan.objects.filter(status=Plan.Status.QUEUED).count()

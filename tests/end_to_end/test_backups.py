@@ -1,4 +1,5 @@
 import json
+import os
 import zipfile
 from contextlib import closing
 
@@ -13,7 +14,8 @@ def test_a_backup_taken_during_a_search_restores_into_another_server(site, tmp_p
     site.up("--workers", "1")
     site.api("plans/", {"date": "2026-03-03", "method": "classic-ga", "seconds": 600})
     wait_for(lambda: site.api("plans/?status=running")["count"])
-    assert site.run("backup", "all.zip").returncode == 0
+    (tmp_path / "link.zip").symlink_to("all.zip")
+    assert site.run("backup", "link.zip").returncode == 0
     assert (tmp_path / "all.zip").stat().st_mode & 0o777 == 0o600
     assert "already running" in site.run("restore", "all.zip", "--replace").stderr
     answers = json.loads((RELEASE / "answers.json").read_text())
@@ -21,6 +23,8 @@ def test_a_backup_taken_during_a_search_restores_into_another_server(site, tmp_p
     before = [site.api(path) for path in lasting]
 
     with closing(Installation(tmp_path / "other", DATABASE_URL=database_url)) as other:
+        other.run("token", "nobody")
+        assert "no data here" in other.run("backup", tmp_path / "all.zip").stderr
         assert other.run("restore", tmp_path / "all.zip").returncode == 0
         other.token = site.token
         other.up("--workers", "0")
@@ -40,6 +44,8 @@ def test_restoring_overwrites_nothing_unasked_and_a_bad_file_changes_nothing(dem
 
     variant("short", "planner_stop.tsv", lambda rows: rows.partition(b"\n")[2])
     variant("newer", "manifest.json", lambda text: text.replace(b"0002_bounds", b"0099_bounds"))
+    variant("bare", "manifest.json", lambda text: json.dumps(json.loads(text) | {"migrations": []}))
+    os.mkfifo(tmp_path / "pipe")
     (tmp_path / "text").write_text("Not a backup")
     with demo.database_held():
         for arguments, words in (
@@ -47,10 +53,15 @@ def test_restoring_overwrites_nothing_unasked_and_a_bad_file_changes_nothing(dem
             (("restore", "short", "--replace"), "planner_stop has"),
             (("restore", "newer", "--replace"), "from a newer release"),
             (("restore", "text", "--replace"), "is no backup"),
+            (("restore", "bare", "--replace"), "not those of its migrations"),
+            (("backup", "pipe"), "is there already"),
             (("backup", "text"), "is there already"),
         ):
             result = demo.run(*arguments)
-            assert (result.returncode, result.stderr.count("\n")) == (1, 1), result.stderr
+            assert (result.returncode, result.stderr.count("\n")) == (
+                1 if "has data" in words else 2,
+                1,
+            ), result.stderr
             assert words in result.stderr
         assert demo.sql("SELECT count(*) FROM planner_order") == [(300,)]
         said = demo.run("restore", RELEASE / "backup.zip", "--replace").stdout

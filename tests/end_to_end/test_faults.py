@@ -8,6 +8,7 @@ import psutil
 
 from planner.runtime import locks
 from tests.end_to_end import installation
+from tests.releases.test_releases import RELEASES
 
 wait_for = partial(installation.wait_for, seconds=60)
 
@@ -51,6 +52,34 @@ def test_killed_workers_are_replaced_and_a_plan_gets_three_tries(demo):
     assert demo.sql("SELECT count(*) FROM planner_route") == [(0,)]
     assert "lost its worker" in demo.output
     wait_for(lambda: demo.health()[1]["workers"] == 2)
+
+
+def test_a_frozen_worker_is_replaced(demo):
+    demo.up("--workers", "1")
+    plan = demo.start_plan(seconds=3000)
+    wait_until_running(demo, plan)[1].suspend()
+    wait_until_running(demo, plan, attempt=2)
+    assert "is frozen" in demo.output
+
+
+def test_a_study_outlasts_a_killed_worker_and_an_orderly_stop_costs_it_no_try(site):
+    def wait_for_attempt(count):
+        query = "SELECT attempts, heartbeat > now() - interval '1 s' FROM planner_studyday"
+        wait_for(lambda: (count, True) in site.sql(f"{query} WHERE id = 1"))
+
+    site.run("restore", RELEASES[-1] / "backup.zip")
+    with site.database_held():
+        site.sql("UPDATE planner_study SET effort = 1e9")
+        site.sql("UPDATE planner_studyday SET is_done = id > 1, attempts = 0, heartbeat = NULL")
+        site.start("qcluster", "--workers", "1")
+        wait_for_attempt(1)
+        site.workers()[0][1].kill()
+        wait_for_attempt(2)
+        site.process.terminate()
+        assert site.process.wait(60) == 0
+        assert site.sql("SELECT attempts, is_done FROM planner_studyday WHERE id = 1") == [
+            (1, False)
+        ]
 
 
 def test_a_plan_outlasts_a_power_cut(demo):

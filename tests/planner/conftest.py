@@ -125,4 +125,4 @@ def no_heartbeat(request, monkeypatch):
     """Its thread cannot see a row inside a test's transaction, and would take that for a stop."""
     marker = request.node.get_closest_marker("django_db")
     if not (marker and marker.kwargs.get("transaction")):
-        monkeypatch.setattr("planner.services.reporter.BEAT_SECONDS", 600)
+        monkeypatch.setattr("planner.services.heartbeat.BEAT_SECONDS", 600)

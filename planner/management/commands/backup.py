@@ -1,3 +1,5 @@
+import signal
+import sys
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
@@ -16,7 +18,9 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         database.connect()
         # A job with the wrong data folder must not replace a good backup with an empty one.
-        if not backups.kept_tables():
+        if not (backups.has_data() if options["file"].exists() else backups.kept_tables()):
             raise SetupError("there is no data here. Check FLEETPLAN_HOME and DATABASE_URL.")
+        # As an exception, so that no half-written file stays behind.
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))
         backups.write(options["file"])
         self.stdout.write(f"Wrote {options['file']} ({options['file'].stat().st_size:,} bytes)")

@@ -68,7 +68,7 @@ def test_a_day_whose_worker_keeps_dying_is_given_up(firm, deliver):
     deliver(day(0))
     study = studies.start_study(**WEEK, remove=[firm.van], daily_cost=Decimal(1))
     OrmQ.objects.all().delete()
-    StudyDay.objects.update(attempts=3, begun_at=timezone.now() - 2 * SILENCE)
+    StudyDay.objects.update(attempts=3, heartbeat=timezone.now() - 2 * SILENCE)
     studies.resume(), studies.resume()
     assert OrmQ.objects.count() == 1
     assert finished(study).rows[0]["remark"] == "Its worker stopped 3 times."

@@ -9,6 +9,12 @@ def test_the_secret_key_is_made_once_and_kept_private(tmp_path):
     assert [path.stat().st_mode & 0o077 for path in (home, *home.iterdir())] == [0, 0]
 
 
+def test_an_empty_key_file_is_named(tmp_path):
+    (tmp_path / "secret_key").touch()
+    with pytest.raises(SetupError, match="secret_key is empty"):
+        environment.secret_key(tmp_path)
+
+
 def test_a_data_folder_that_cannot_be_made_is_named(tmp_path):
     (tmp_path / "file").touch()
     with pytest.raises(SetupError, match="Set FLEETPLAN_HOME"):
