@@ -1,13 +1,16 @@
 """Reports and admin lists on three years of 1,000 orders a day."""
 
 import datetime
+import gc
 import json
 import threading
 from collections.abc import Callable, Iterator
 from functools import partial
+from multiprocessing import get_context
 from statistics import median
 from typing import Any
 
+import django
 import psutil
 
 from benchmarks.board import load_day
@@ -36,6 +39,9 @@ PAGES = {
     ],
     "Statements, and one of a month": ["/statements/", "/statements/1/"],
     "A statement of a year": ["/statements/2/"],
+    "The same with all its lines, as a page or from the API": [
+        *("/statements/2/?all", "/api/v1/statements/2/")
+    ],
     "The API's reports, three years": [
         f"/api/v1/reports/{name}/?{ALL}"
         for name in ("history", "vehicles", "contractors", "routes", "deliveries")
@@ -52,7 +58,7 @@ PAGES = {
 def history() -> str:
     with installation():
         fill()
-        return table(["What", "Measured", "Target"], [*measure(), *_backups()])
+        return table(["What", "Measured", "Target"], [*_pages(), *_exports(), *_backups()])
 
 
 def fill() -> None:
@@ -96,27 +102,35 @@ def fill() -> None:
         statements.open_statement(payee=1, first_day=first, last_day=LAST)
 
 
-def measure() -> Iterator[list[str]]:
+def _pages() -> Iterator[list[str]]:
     from django.contrib import admin
-    from django.contrib.auth.models import User
-    from django.test import Client
     from django.urls import reverse
 
-    client = Client(SERVER_NAME="localhost")
-    client.force_login(
-        User.objects.get_or_create(username="admin", is_superuser=True, is_staff=True)[0]
-    )
+    client = _logged_in()
     lists = [
         reverse(f"admin:{model._meta.app_label}_{model._meta.model_name}_changelist")
         for model in admin.site._registry
     ]
+    gc.freeze()  # As the web server does.
     for what, paths in (PAGES | {f"All {len(lists)} admin lists": lists}).items():
-        yield row(what, max(timed(client, path) for path in paths), 1)
+        yield row(what, max(_timed(client, path) for path in paths), 1)
+
+
+def _exports() -> Iterator[list[str]]:
+    """Each in a fresh process, since memory that was freed earlier would hide its growth."""
     for ending in ("csv", "xlsx"):
-        path = f"/history/routes/?{YEAR}&export=deliveries.{ending}"
-        taken, growth = _watched(partial(_fetch, client, path))
-        what = f"A year's 365,000 deliveries as {ending.upper()}, and the memory that it adds"
-        yield [what, f"{taken:.0f} s, {growth / 1e6:.0f} MB", ""]
+        for days in (30, 365):
+            with get_context("spawn").Pool(1, django.setup) as pool:
+                taken, growth = pool.apply(_export, [days, ending])
+            what = f"{days},000 deliveries as {ending.upper()}, and the memory that it adds"
+            yield [what, f"{taken:.1f} s, {growth / 1e6:.0f} MB", ""]
+
+
+def _export(days: int, ending: str) -> tuple[float, int]:
+    client = _logged_in()
+    path = f"/history/routes/?export=deliveries.{ending}&to={LAST}&from="
+    _fetch(client, f"{path}{LAST}")
+    return _watched(partial(_fetch, client, f"{path}{LAST - datetime.timedelta(days - 1)}"))
 
 
 def _backups() -> Iterator[list[str]]:
@@ -147,7 +161,18 @@ def _watched(work: Callable[[], object]) -> tuple[float, int]:
         is_done.set()
 
 
-def timed(client: Any, path: str) -> float:
+def _logged_in() -> Any:
+    from django.contrib.auth.models import User
+    from django.test import Client
+
+    client = Client(SERVER_NAME="localhost")
+    client.force_login(
+        User.objects.get_or_create(username="admin", is_superuser=True, is_staff=True)[0]
+    )
+    return client
+
+
+def _timed(client: Any, path: str) -> float:
     return median(seconds(partial(_fetch, client, path)) for _ in range(3))
 
 

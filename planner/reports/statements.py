@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 from django.db.models import DecimalField, F, Q, Sum
@@ -38,11 +39,11 @@ class Account:
         statement = self.statement
         return f"{statement.contractor_name}-{statement.first_day}-{statement.last_day}"
 
-    @property
+    @cached_property
     def routes_total(self) -> Decimal:
         return sum((line.cost for line in self.lines if line.route_number), ZERO)
 
-    @property
+    @cached_property
     def corrections_total(self) -> Decimal:
         return sum((line.cost for line in self.lines if not line.route_number), ZERO)
 
@@ -70,8 +71,9 @@ class Account:
             Column("hours", "Hours"),
             *(Column(name, label, "money") for name, label in zip(MONEY, labels, strict=True)),
         ]
+        urls = {date: reverse("day", args=[date]) for date in {line.date for line in self.lines}}
         rows = [
-            *map(_row, self.lines),
+            *(_row(line, urls[line.date]) for line in self.lines),
             *({"what": each.reason, "cost": each.amount} for each in self.adjustments),
         ]
         total = {name: sum(getattr(line, name) for line in self.lines) for name in FIGURES}
@@ -183,9 +185,8 @@ def _route_lines(statement: Statement, routes: Any) -> Iterator[StatementLine]:
         )
 
 
-def _row(line: StatementLine) -> dict[str, Any]:
+def _row(line: StatementLine, url: str) -> dict[str, Any]:
     row = {name: getattr(line, name) for name in ("date", "depot", *FIGURES)}
-    url = reverse("day", args=[line.date])
     if line.route_number is None:
         return row | {"what": "Correction", "url": url}
     url += f"?plan={line.plan_number}#route-{line.route_number}"

@@ -40,8 +40,8 @@ class Table:
 
         return download(f"{self.name}-{about}", ending, headers, values())
 
-    def shown(self) -> list[tuple[str, list[tuple[Column, str]]]]:
-        return [(row.get("url", ""), self._cells(row)) for row in self.rows]
+    def shown(self) -> Iterator[tuple[str, list[tuple[Column, str]]]]:
+        return ((row.get("url", ""), self._cells(row)) for row in self.rows)
 
     def shown_total(self) -> list[tuple[Column, str]]:
         return self._cells(self.total) if self.total else []

@@ -107,8 +107,9 @@ def open_statement(request: HttpRequest) -> HttpResponse:
 @require_safe
 def statement(request: HttpRequest, statement_id: int) -> HttpResponseBase:
     found = account(get_object_or_404(Statement, pk=statement_id))
-    chosen, table = found.statement, found.table()
-    if file := exported(request, found.name, table):
+    is_wanted = len(found.lines) <= MOST_LINES or "all" in request.GET or "export" in request.GET
+    chosen, table = found.statement, found.table() if is_wanted else None
+    if table and (file := exported(request, found.name, table)):
         return file
     earlier = Statement.objects.filter(
         payee=chosen.payee,
@@ -122,7 +123,7 @@ def statement(request: HttpRequest, statement_id: int) -> HttpResponseBase:
         "statement": chosen,
         "account": found,
         "other_currencies": other_currencies(chosen),
-        "table": table if len(found.lines) <= MOST_LINES or "all" in request.GET else None,
+        "table": table,
         "overlaps": earlier.filter(settled_at__lt=chosen.settled_at)
         if chosen.settled_at
         else earlier.exclude(settled_at=None),

@@ -65,6 +65,17 @@ def test_lines_totals_page_files_and_api_agree_to_the_cent(admin_client, api, fi
     assertContains(admin_client.get("/statements/"), f"€{total}")
 
 
+def test_a_long_statement_shows_its_lines_when_asked(admin_client, firm, deliver, monkeypatch):
+    monkeypatch.setattr("planner.views.statements.MOST_LINES", 1)
+    for number in range(2):
+        deliver(day(number))
+    page = opened(firm, 0, 6).get_absolute_url()
+    assertContains(admin_client.get(page), "It has 2 lines")
+    for number in range(2):
+        assertContains(admin_client.get(f"{page}?all"), f'href="/days/{day(number)}/?plan=')
+    assert len(csv_rows(admin_client.get(f"{page}?export=statement.csv"))) == 3
+
+
 def test_a_change_to_a_settled_day_is_a_correction_on_the_next(firm, deliver):
     record, _ = deliver(day(0)), deliver(day(7))
     first = statements.settle(statement=opened(firm, 0, 6))
