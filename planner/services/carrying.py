@@ -20,9 +20,9 @@ from planner.services.routes import PLACEMENT, unassign
 
 def locked_routes(plan: Plan) -> QuerySet[Route]:
     """One on which a driver has reported counts as locked."""
-    reported = Outcome.objects.filter(date=plan.date).values("reference")
-    begun = plan.deliveries.filter(reference__in=reported).values("stop__route")
-    return plan.routes.filter(Q(is_locked=True) | Q(pk__in=begun))
+    reported = list(Outcome.objects.filter(date=plan.date).values_list("reference", flat=True))
+    begun = plan.deliveries.filter(reference__in=reported).values_list("stop__route", flat=True)
+    return plan.routes.filter(Q(is_locked=True) | Q(pk__in=set(begun)))
 
 
 class Carrying:

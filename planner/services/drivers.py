@@ -4,7 +4,7 @@ import datetime
 import zoneinfo
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from planner.locks import lock_day
@@ -77,11 +77,12 @@ def report(*, date: datetime.date, stop: Stop, status: str | None, note: str = "
 
 def withdrawn(route: Route) -> set[str]:
     """The references of its orders that have been cancelled or put off since it was planned."""
-    deliveries = Delivery.objects.filter(plan=route.plan_id, stop__route=route)
-    gone = Order.objects.filter(pk__in=deliveries.values("order")).filter(
-        Q(is_cancelled=True) | ~Q(date=route.plan.date)
-    )
-    return set(deliveries.filter(order__in=gone).values_list("reference", flat=True))
+    deliveries = Delivery.objects.filter(stop__route=route).select_related("order")
+    return {
+        each.reference
+        for each in deliveries
+        if each.order and (each.order.is_cancelled or each.order.date != route.plan.date)
+    }
 
 
 def outcomes(date: datetime.date) -> dict[str, Outcome]:

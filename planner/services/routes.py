@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from django.db.models import Model
+from django.db.models import Count, Model
 
 from optimizer import Problem
 from optimizer.plan import PricedRoute
@@ -64,11 +64,12 @@ def totals(plan: Plan) -> dict[str, object]:
         sum((cost for _, fleet, cost in routes if fleet == wanted), Decimal("0.00"))
         for wanted in (Route.Fleet.INTERNAL, Route.Fleet.CONTRACTED)
     )
+    left_out = plan.stops.filter(route=None).aggregate(orders=Count("deliveries"))
     return {
         "cost": own + hired,
         "internal_cost": own,
         "contracted_cost": hired,
-        "unassigned_orders": plan.deliveries.filter(stop__plan=plan, stop__route=None).count(),
+        "unassigned_orders": left_out["orders"],
         "faults": FleetUse(plan, [key for key, _, _ in routes]).faults(),
     }
 
