@@ -96,10 +96,12 @@ def test_no_query_of_a_new_day_grows_with_the_square_of_its_orders(
         ):
             answer = admin_client.get(path, follow=True)
             assert (answer.status_code, bool(answer.getvalue())) == (200, True), path
-        sheet = SimpleUploadedFile("orders.csv", admin_client.get("/export/orders.csv").getvalue())
+        exported = admin_client.get("/export/orders.csv").getvalue()
+        sheet = SimpleUploadedFile("orders.csv", exported.replace(b",25,", b",26,"))
         assert admin_client.post("/api/v1/import/orders/", {"file": sheet}).status_code == 200
-        orders = list(Order.objects.filter(date=DATE).values("reference", "weight"))
+        changed = Order.objects.filter(date=DATE, weight=26)
+        orders = [{"reference": each.reference, "weight": 25} for each in changed]
         resent = admin_client.post("/api/v1/orders/bulk/", orders, "application/json")
-        assert resent.status_code == 200
+        assert (resent.status_code, len(orders)) == (200, Customer.objects.count())
         publish(plan=again, confirm=True)
     assert not found, "\n\n".join(f"{rows} rows: {sql}" for sql, rows in found.items())
