@@ -44,7 +44,7 @@ PAGES = {
     ],
     "The API's reports, three years": [
         f"/api/v1/reports/{name}/?{ALL}"
-        for name in ("history", "vehicles", "contractors", "routes", "deliveries")
+        for name in ("history", "vehicles", "contractors", "balances", "routes", "deliveries")
     ],
     "The API's lists": [f"/api/v1/{name}/" for name in ("orders", "plans", "routes", "outcomes")],
     "Admin searches of orders, routes and stops": [

@@ -57,7 +57,7 @@ class Report(Dated):
     other_currencies = serializers.ListField(child=CharField(), help_text="Of days left out.")
     distance_unit = CharField()
     total = money_field()
-    summary = FiguresSerializer(allow_null=True)
+    summary: serializers.Serializer = FiguresSerializer(allow_null=True)
 
 
 class HistorySerializer(Report):
@@ -72,6 +72,23 @@ class VehicleReportSerializer(Report):
 
 class ContractorReportSerializer(Report):
     rows = ContractorRowSerializer(many=True)
+
+
+class BalanceSerializer(serializers.Serializer):
+    routes = IntegerField()
+    cost = money_field()
+    unsettled = money_field(help_text="Of all days up to the end of the period.")
+
+
+class BalanceRowSerializer(BalanceSerializer):
+    contractor_id = IntegerField()
+    code = CharField()
+    name = CharField()
+
+
+class BalanceReportSerializer(Report):
+    summary = BalanceSerializer()
+    rows = BalanceRowSerializer(many=True)
 
 
 class PublishedRouteSerializer(serializers.Serializer):

@@ -1,6 +1,7 @@
 """The history's reports. Each is JSON, or with `export` a file."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
 
@@ -26,6 +27,7 @@ from planner.api.strict import (
 )
 from planner.models import Company, Contractor, Customer
 from planner.reports import listings
+from planner.reports.balances import balances
 from planner.reports.history import STEPS, History
 from planner.reports.selection import Selection, period
 from planner.reports.tables import Table
@@ -33,11 +35,7 @@ from planner.reports.tables import Table
 View = TypeVar("View", bound=Callable[..., Any])
 
 
-class ReportQuery(StrictSerializer):
-    depot = serializers.CharField(default="")
-    vehicle = serializers.CharField(default="")
-    contractor = CodeField("code", queryset=Contractor.objects, required=False)
-    contractor_id = id_field(default=None, help_text="It also finds one that has been removed.")
+class PeriodQuery(StrictSerializer):
     currency = currency_field()
     export = export_field(required=False)
 
@@ -47,20 +45,28 @@ class ReportQuery(StrictSerializer):
         } | super().get_fields()
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        if attrs.get("contractor") and attrs["contractor_id"]:
-            raise serializers.ValidationError({"contractor": "Give it or contractor_id, not both."})
         try:
             days = period(
                 attrs["date"] or attrs["from"], attrs["date"] or attrs["to"], Company.load().today()
             )
         except ValidationError as error:
             raise serializers.ValidationError({"to": error.messages}) from None
+        return attrs | {"selection": Selection(*days, currency=attrs["currency"])}
+
+
+class ReportQuery(PeriodQuery):
+    depot = serializers.CharField(default="")
+    vehicle = serializers.CharField(default="")
+    contractor = CodeField("code", queryset=Contractor.objects, required=False)
+    contractor_id = id_field(default=None, help_text="It also finds one that has been removed.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs.get("contractor") and attrs["contractor_id"]:
+            raise serializers.ValidationError({"contractor": "Give it or contractor_id, not both."})
         payee = attrs["contractor"].pk if attrs.get("contractor") else attrs["contractor_id"]
-        return attrs | {
-            "selection": Selection(
-                *days, attrs["depot"], payee, attrs["vehicle"], attrs["currency"]
-            )
-        }
+        days = super().validate(attrs)["selection"]
+        selection = replace(days, depot=attrs["depot"], contractor=payee, vehicle=attrs["vehicle"])
+        return attrs | {"selection": selection}
 
 
 class HistoryQuery(ReportQuery):
@@ -76,7 +82,7 @@ class DeliveryQuery(ListingQuery):
     customer = CodeField("code", queryset=Customer.objects, required=False)
 
 
-def documented(query: type[ReportQuery], answer: Any) -> Callable[[View], View]:
+def documented(query: type[PeriodQuery], answer: Any) -> Callable[[View], View]:
     return extend_schema(
         parameters=[query], responses={(200, "application/json"): answer, **SPREADSHEETS}
     )
@@ -109,6 +115,13 @@ class ReportViewSet(viewsets.GenericViewSet):
         table = self._history(ReportQuery).contractors()
         return self._summary(table, shapes.ContractorReportSerializer)
 
+    @documented(PeriodQuery, shapes.BalanceReportSerializer)
+    @action(detail=False, permission_classes=needs("view_statement"))
+    def balances(self, request: Request) -> HttpResponseBase:
+        """Each contractor's cost in the period, and what is not yet settled up to its end."""
+        table = balances(self._select(PeriodQuery), self._company)
+        return self._summary(table, shapes.BalanceReportSerializer)
+
     @documented(ListingQuery, shapes.PublishedRouteSerializer(many=True))
     @action(detail=False)
     def routes(self, request: Request) -> HttpResponseBase:
@@ -130,7 +143,7 @@ class ReportViewSet(viewsets.GenericViewSet):
             rows, rows, listings.delivery_table, shapes.PublishedDeliverySerializer
         )
 
-    def _select(self, query: type[ReportQuery]) -> Selection:
+    def _select(self, query: type[PeriodQuery]) -> Selection:
         self._asked, self._company = checked(query, self.request.query_params), Company.load()
         self._selection = Selection.in_one_currency(
             self._asked["selection"], self._company.currency

@@ -109,16 +109,6 @@ def other_currencies(statement: Statement) -> list[str]:
     return found
 
 
-def unsettled(last_day: datetime.date, currency: str) -> dict[int, Decimal]:
-    """By contractor, what its routes up to that day cost beyond what has been settled."""
-    routes = published_routes(plan__date__lte=last_day, plan__currency=currency).exclude(payee=None)
-    lines = StatementLine.objects.filter(date__lte=last_day, currency=currency).order_by()
-    due, billed = (
-        dict(each.values_list("payee").annotate(Sum("cost"))) for each in (routes, lines)
-    )
-    return {payee: due.get(payee, ZERO) - billed.get(payee, ZERO) for payee in {*due, *billed}}
-
-
 def _open_lines(statement: Statement) -> Iterator[StatementLine]:
     owner: dict[str, Any] = {"payee": statement.payee, "currency": statement.currency}
     settled = Statement.objects.filter(**owner).exclude(settled_at=None)

@@ -8,7 +8,8 @@ from django.utils import timezone
 
 from planner import bulk
 from planner.locks import lock_statements
-from planner.models import Adjustment, Company, Contractor, Route, Statement
+from planner.models import Adjustment, Company, Statement
+from planner.reports.balances import payee_names
 from planner.reports.selection import Selection
 from planner.reports.statements import account
 from planner.services import Conflict, Refused, audit
@@ -27,7 +28,9 @@ def open_statement(
     if last_day < first_day:
         raise Refused("The period ends before it starts.")
     lock_statements()
-    company, (code, name) = Company.load(), payee_names(payee)
+    if (names := payee_names(payee)) is None:
+        raise Refused(f"There is no contractor with the id {payee}.")
+    company, (code, name) = Company.load(), names
     days = Selection(first_day, last_day, currency=currency).in_one_currency(company.currency)
     key = {"payee": payee, "first_day": first_day, "last_day": last_day, "currency": days.currency}
     if existing := Statement.objects.filter(**key, settled_at=None).first():
@@ -41,19 +44,6 @@ def open_statement(
     )
     audit.record(statement, f"opened it for {first_day} to {last_day}", by)
     return statement
-
-
-def payee_names(payee: int) -> tuple[str, str]:
-    """Its code and name: the last that it had, if it has been removed."""
-    frozen = ("contractor_code", "contractor_name")
-    names = (
-        Contractor.objects.filter(pk=payee).values_list("code", "name").first()
-        or Route.objects.filter(payee=payee).values_list(*frozen).last()
-        or Statement.objects.filter(payee=payee).values_list(*frozen).first()
-    )
-    if names is None:
-        raise Refused(f"There is no contractor with the id {payee}.")
-    return names[0], names[1]
 
 
 @transaction.atomic

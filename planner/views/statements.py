@@ -13,10 +13,10 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from planner.models import Adjustment, Company, Contractor, Statement, StatementLine
-from planner.reports.history import History
+from planner.models import Adjustment, Company, Statement, StatementLine
+from planner.reports.balances import balances
 from planner.reports.selection import Selection
-from planner.reports.statements import account, other_currencies, unsettled
+from planner.reports.statements import account, other_currencies
 from planner.services import Refused, statements
 from planner.views.selecting import DayField, SelectionForm, exported
 
@@ -59,19 +59,14 @@ ACTIONS: dict[str, tuple[type[forms.Form], Callable[..., object], str, bool]] = 
 
 
 @require_safe
-def overview(request: HttpRequest) -> HttpResponse:
+def overview(request: HttpRequest) -> HttpResponseBase:
     company = Company.load()
     form = SelectionForm({"from": company.today().replace(day=1), **request.GET.dict()}, company)
     asked = form.selection()
     selection = Selection(asked.first, asked.last, currency=asked.currency)
-    owed: dict[int, Any] = {
-        pk: {"name": name} for pk, name in Contractor.objects.values_list("pk", "name")
-    }
-    for row in History(selection, company).contractors().rows:
-        owed[row["contractor_id"]] = {**row, **owed.get(row["contractor_id"], {})}
-    for payee, amount in unsettled(selection.last, selection.currency).items():
-        if amount:
-            owed.setdefault(payee, {"name": statements.payee_names(payee)[1]})["unsettled"] = amount
+    table = balances(selection, company)
+    if file := exported(request, selection.name, table):
+        return file
 
     def total(model: Any, field: str) -> Subquery:
         rows = model.objects.filter(statement=OuterRef("pk")).order_by().values("statement")
@@ -87,7 +82,7 @@ def overview(request: HttpRequest) -> HttpResponse:
         "company": company,
         "section": "statements",
         "selection": selection,
-        "owed": owed.items(),
+        "balances": table,
         "page": page,
     }
     context["errors"] = [error for errors in form.errors.values() for error in errors]

@@ -86,6 +86,25 @@ def test_a_change_to_a_settled_day_is_a_correction_on_the_next(firm, deliver):
     assert lines(opened(firm, 0, 20)) == []
 
 
+def test_the_overview_its_file_and_the_api_show_what_is_unsettled(admin_client, api, firm, deliver):
+    for number in (0, 1, 7):
+        deliver(day(number))
+    statements.settle(statement=opened(firm, 0, 0))
+    Contractor.objects.create(code="IDLE", name="Idle Carriers")
+    firm.contractor.delete()
+    days = {"from": day(7), "to": day(13)}
+    report = api.get("/api/v1/reports/balances/", days).json()
+    assert [(row["code"], row["cost"], row["unsettled"]) for row in report["rows"]] == [
+        ("IDLE", 0, 0),
+        ("SWIFT", float(HIRE), float(2 * HIRE)),
+    ]
+    assert report["summary"]["unsettled"] == float(2 * HIRE)
+    assertContains(admin_client.get("/statements/", days), f"€{2 * HIRE}", count=2)
+    total = csv_rows(admin_client.get("/statements/", days | {"export": "balances.csv"}))[-1]
+    assert [*map(Decimal, list(total.values())[1:])] == [1, HIRE, 2 * HIRE]
+    assert api.get("/api/v1/reports/balances/", {"depot": "D"}).status_code == 400
+
+
 def test_a_day_published_after_its_period_was_settled_is_not_lost(firm, deliver):
     statements.settle(statement=opened(firm, 0, 6))
     deliver(day(1))
