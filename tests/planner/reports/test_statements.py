@@ -188,7 +188,10 @@ def test_each_currency_is_an_account_of_its_own(admin_client, api, firm, deliver
     assert (report["total"], report["other_currencies"]) == (1194.55, ["EUR"])
     for path in ("/history/", "/history/routes/", "/statements/"):
         assertContains(admin_client.get(path, query), "planned in EUR are left out")
-        assertContains(admin_client.get(path, query | {"currency": "EUR"}), "€194.55")
+        in_euros = admin_client.get(path, query | {"currency": "EUR"})
+        assertContains(in_euros, "€194.55")
+        filters = in_euros.text.partition('class="actions filters"')[2].partition("</form>")[0]
+        assert 'name="currency" value="EUR"' in filters
     assertContains(admin_client.get("/history/calendar/?month=2027-03"), "€223.46 and CZK")
 
 
