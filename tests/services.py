@@ -40,7 +40,9 @@ def osrm(folder, *options):
     if not OSRM.is_dir():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("OSRM is not installed.")
     (folder / "town.osm").write_text(street_map())
-    extract = [OSRM / "bin/osrm-extract", "-p", OSRM / "share/profiles/car.lua", "town.osm"]
+    # It refuses a profile whose path has a space, as a checkout's may.
+    (folder / "profiles").symlink_to(OSRM / "share/profiles")
+    extract = [OSRM / "bin/osrm-extract", "-p", "profiles/car.lua", "town.osm"]
     for command in (extract, [OSRM / "bin/osrm-contract", "town.osrm"]):
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
     with socket.create_server(("127.0.0.1", 0)) as free:
