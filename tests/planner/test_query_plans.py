@@ -20,6 +20,15 @@ ORDERS = 300
 MOST_ROWS = 20 * ORDERS
 
 
+@pytest.fixture(autouse=True)
+def new_tables(db):
+    """Other tests leave dead rows and statistics, by which scanning a whole table looks cheap."""
+    tables = [name for name in connection.introspection.table_names() if "planner_" in name]
+    with connection.cursor() as cursor:
+        cursor.execute(f"TRUNCATE {', '.join(tables)}")
+        cursor.execute("DELETE FROM pg_statistic WHERE starelid = ANY(%s::regclass[])", [tables])
+
+
 def most_rows(step):
     names = ("Actual Rows", "Rows Removed by Filter", "Rows Removed by Join Filter")
     own = step["Actual Loops"] * sum(step.get(name, 0) for name in names)
