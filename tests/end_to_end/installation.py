@@ -23,10 +23,12 @@ PASSWORD = "of the demo"
 
 
 def wait_for(condition, seconds=120):
-    deadline = time.monotonic() + seconds
+    start = time.monotonic()
     while not (result := condition()):
-        assert time.monotonic() < deadline, "It did not happen in time."
-        time.sleep(0.1)
+        waited = time.monotonic() - start
+        assert waited < seconds, "It did not happen in time."
+        # Asking takes the cores from what is waited for.
+        time.sleep(min(0.1 + waited / 10, 0.5))
     return result
 
 

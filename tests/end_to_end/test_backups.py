@@ -21,6 +21,7 @@ def test_a_backup_taken_during_a_search_restores_into_another_server(site, tmp_p
     answers = json.loads((RELEASE / "answers.json").read_text())
     lasting = [path for path in answers if path != "plans/"]
     before = [site.api(path) for path in lasting]
+    site.ctrl_c()
 
     with closing(Installation(tmp_path / "other", DATABASE_URL=database_url)) as other:
         other.run("token", "nobody")

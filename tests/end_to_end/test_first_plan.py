@@ -37,7 +37,7 @@ def test_from_an_empty_site_to_a_plan(page, tmp_path):
             Installation(tmp_path, OSRM_URL=roads, NOMINATIM_URL=addresses, no_proxy="*")
         ) as site,
     ):
-        log_in(page, site)
+        log_in(page, site, "--workers", "1")
         page.get_by_role("link", name="Import Depots").click()
         paste(page, "Name\tLat\tLon\nYard\t50\t10.002")
         paste(page, "Vehicle\tCapacity\tCost per km\nVan\t700\t1")
