@@ -1,5 +1,7 @@
 """The `fleetplan` command, which is also `manage.py`."""
 
+import atexit
+import gc
 import os
 import sys
 
@@ -19,6 +21,8 @@ def main() -> None:
 
     from planner.runtime import SetupError
 
+    # Python's last collection would take all of Django apart, just before the process ends.
+    atexit.register(gc.freeze)
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "planner.settings")
     try:
         execute_from_command_line()
