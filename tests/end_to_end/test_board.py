@@ -24,11 +24,15 @@ def longest(page):
     return [each["number"] for each in sorted(routes, key=lambda each: -len(each["stops"]))[:3]]
 
 
+def opened(details):
+    if details.get_attribute("open") is None:
+        details.locator("summary").click()
+    return details
+
+
 def stops(page, number):
     """Opens the route."""
-    if route(page, number).get_attribute("open") is None:
-        route(page, number).locator("summary").click()
-    expect(route(page, number).locator("li").first).to_be_visible()
+    expect(opened(route(page, number)).locator("li").first).to_be_visible()
     return route(page, number).locator("li")
 
 
@@ -98,12 +102,20 @@ def test_a_locked_route_outlasts_a_re_plan_and_a_second_dispatcher_is_told(board
     assert (keys(stops(board, one)), amount(route(board, one).locator(".cost"))) == kept
 
 
-def test_a_driver_reports_on_a_phone_and_the_board_shows_it(board):
+def test_a_driver_reports_on_a_phone_and_the_board_shows_it(board, demo):
+    # The plan differs with the date and the search, so the stop is chosen by what it holds.
+    number, orders = next(
+        (each["number"], stop["orders"])
+        for each in demo.api("plans/1/")["routes"]
+        for stop in each["stops"][1:]
+        if len(stop["orders"]) == 2
+    )
     board.get_by_role("button", name="Publish").click()
     day = board.url
     board.get_by_role("link", name="Send out").click()
     board.get_by_role("button", name="Make all links").click()
-    url = board.locator(".driver-link").first.get_attribute("href")
+    row = board.locator("li", has=board.locator(f'[name="revoke"][value="{number}"]'))
+    url = row.locator(".driver-link").get_attribute("href")
     board.clock.install()
     board.goto(day)
 
@@ -113,13 +125,17 @@ def test_a_driver_reports_on_a_phone_and_the_board_shows_it(board):
     phone.goto(url)
     phone.locator("#next").get_by_role("button", name="Delivered").click()
     expect(phone.locator(".drive-head")).to_contain_text("1 of")
-    phone.locator("#next").get_by_label("What went wrong?").fill("Shut")
-    phone.locator("#next").get_by_label("What went wrong?").press("Enter")
+    stop = phone.locator("details", has_text=orders[0])
+    opened(stop).get_by_label("What went wrong?").fill("Shut")
+    stop.get_by_label("What went wrong?").press("Enter")
     expect(phone.locator(".drive-head")).to_contain_text("2 of")
     assert "€" not in phone.content()
     assert phone.evaluate("document.documentElement.scrollWidth") <= 390
 
     board.clock.fast_forward(11_000)
     expect(board.locator("#delivery")).to_contain_text("1 failed")
-    board.get_by_role("button", name="Move to this day").click()
-    expect(board.get_by_text("Moved to", exact=False).first).to_be_visible()
+    for order, left in zip(orders, (1, 0), strict=True):
+        row = board.locator("#attention li", has_text=order)
+        row.get_by_role("button", name="Move to this day").click()
+        expect(row).to_contain_text("Moved to")
+        expect(board.get_by_role("button", name="Move to this day")).to_have_count(left)
