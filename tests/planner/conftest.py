@@ -19,12 +19,20 @@ from planner.models import (
     InternalVehicle,
     Order,
 )
-from planner.services import editing, statements, studies
+from planner.services import drivers, editing, statements, studies
 from planner.services.planning import queue_plan
 from planner.services.publishing import publish
 from planner.services.running import run_plan
 
 DATE = datetime.date(2027, 3, 4)
+
+
+@pytest.fixture(autouse=True)
+def lasting_links():
+    """Drivers' links for DATE open long after it. Undo this patch to test their true lifetime."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(drivers, "LIFETIME", datetime.timedelta(days=36_500))
+        yield patch
 
 
 @pytest.fixture

@@ -1,7 +1,6 @@
 """Names with HTML, a formula and a line break, through every page and file."""
 
 import csv
-import datetime
 import io
 import re
 
@@ -37,7 +36,7 @@ def named(busy):
     ContractedVehicle.objects.update(code=NAME)
 
 
-def test_no_page_has_them_as_markup(admin_client, named, ids, monkeypatch):
+def test_no_page_has_them_as_markup(admin_client, named, ids):
     query = {"from": DATE, "to": DATE, "order": "A", "contractor": "SWIFT"}
     urls = [
         path
@@ -46,7 +45,6 @@ def test_no_page_has_them_as_markup(admin_client, named, ids, monkeypatch):
     ]
     urls += [f"/days/{DATE}/?tab={tab}" for tab in ("orders", "fleet", "plans")]
     urls += [f"/customers/{ids['customers'][0]}/"]
-    monkeypatch.setattr(drivers, "LIFETIME", datetime.timedelta(days=36_500))
     urls += [drivers.link_for(route=Route.objects.get(pk=ids["routes"][-1])).get_absolute_url()]
     showing = 0
     for url in urls:

@@ -100,7 +100,10 @@ def test_renaming_repricing_and_removing_change_no_past_figure(api, admin_client
         ("Pacific/Auckland", "2027-03-31T11:30Z", "2027-04-01"),
     ],
 )
-def test_days_fall_rightly_across_zones_and_clock_changes(api, deliver, zone, moment, today):
+def test_days_fall_rightly_across_zones_and_clock_changes(
+    api, deliver, lasting_links, zone, moment, today
+):
+    lasting_links.undo()
     Company.objects.create(time_zone=zone)
     date, now = datetime.date.fromisoformat(today), datetime.datetime.fromisoformat(moment)
     with mock.patch("django.utils.timezone.now", return_value=now):

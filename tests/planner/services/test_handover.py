@@ -1,7 +1,5 @@
 """A day that changes while its drivers are out."""
 
-import datetime
-
 import pytest
 from django.core.management import CommandError, call_command
 from django.test import Client
@@ -18,8 +16,7 @@ NEXT_DAY = DATE + inputs.ONE_DAY
 
 
 @pytest.fixture
-def record(busy, planned, monkeypatch):
-    monkeypatch.setattr(drivers, "LIFETIME", datetime.timedelta(days=36_500))
+def record(busy, planned):
     return publish(plan=planned())
 
 

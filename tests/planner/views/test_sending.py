@@ -1,5 +1,4 @@
 import csv
-import datetime
 import io
 
 import openpyxl
@@ -17,9 +16,8 @@ from tests.planner.conftest import DATE
 
 
 @pytest.fixture
-def record(busy, planned, monkeypatch):
+def record(busy, planned):
     Customer.objects.filter(code="A").update(name="=1+1 <b>", notes="Ring twice")
-    monkeypatch.setattr(drivers, "LIFETIME", datetime.timedelta(days=36_500))
     return publish(plan=planned())
 
 
